@@ -14,10 +14,10 @@ from fxq.emulation.drop import Drop, one_drop
 from fxq.emulation.emulator import Emulator
 from fxq.emulation.measure import compress
 from fxq.emulation.measure import measure as measure_drop
-from fxq.emulation.setup import Setup
 from fxq.emulation.tally import Tally
 from fxq.quantizers.lloyd_max import lloyd_max
 from fxq.quantizers.scalar import gaussian_response, midpoints
+from fxq.scenarios.setup import Setup
 from fxq.storage.schemes.scalar import LEVEL_COUNTS
 from fxq.theory import model
 

@@ -11,11 +11,6 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from fxq.emulation.by_ap import by_ap as by_ap
-    from fxq.emulation.result import Result as Result
-    from fxq.emulation.scenario import Scenario as Scenario
-    from fxq.emulation.scenario_file import load_scenarios as load_scenarios
-    from fxq.emulation.sweep import run as run
-    from fxq.emulation.sweep import sweep as sweep
     from fxq.errors import FxqError as FxqError
     from fxq.fixedpoint.array import FixedArray as FixedArray
     from fxq.fixedpoint.format import Format as Format
@@ -26,6 +21,11 @@ if TYPE_CHECKING:
     from fxq.quantizers.quantizer import Encoded as Encoded
     from fxq.quantizers.trellis import TrellisQuantizer as TrellisQuantizer
     from fxq.quantizers.uniform import UniformQuantizer as UniformQuantizer
+    from fxq.scenarios.scenario import Scenario as Scenario
+    from fxq.scenarios.scenario_file import load_scenarios as load_scenarios
+    from fxq.sweeps.result import Result as Result
+    from fxq.sweeps.sweep import run as run
+    from fxq.sweeps.sweep import sweep as sweep
 
 _HOMES = {
     "Encoded": "quantizers.quantizer",
@@ -34,16 +34,16 @@ _HOMES = {
     "FxqError": "errors",
     "KMeansQuantizer": "quantizers.kmeans",
     "LloydMaxQuantizer": "quantizers.lloyd_max",
-    "Result": "emulation.result",
-    "Scenario": "emulation.scenario",
+    "Result": "sweeps.result",
+    "Scenario": "scenarios.scenario",
     "TrellisQuantizer": "quantizers.trellis",
     "UniformQuantizer": "quantizers.uniform",
     "by_ap": "emulation.by_ap",
     "check": "hardware.export.check",
     "export": "hardware.export.write",
-    "load_scenarios": "emulation.scenario_file",
-    "run": "emulation.sweep",
-    "sweep": "emulation.sweep",
+    "load_scenarios": "scenarios.scenario_file",
+    "run": "sweeps.sweep",
+    "sweep": "sweeps.sweep",
 }
 __all__ = list(_HOMES)
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import fxq
-from fxq.emulation.scenario import SETTINGS
+from fxq.scenarios.scenario import SETTINGS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

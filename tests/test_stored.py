@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import fxq
-from fxq.emulation.result import from_row
 from fxq.quantizers.bitstream_file import read_bitstream
+from fxq.sweeps.result import from_row
 
 STORED = Path(__file__).parent / "stored"
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from fxq.emulation.scenario import SETTINGS, Scenario
 from fxq.errors import FxqError
+from fxq.scenarios.scenario import SETTINGS, Scenario
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else")
 drop = click.option("--drop", default="0", metavar="N", help="Which drop, counted from 0 [default: 0]")
@@ -34,7 +34,7 @@ def scenario(command: Callable) -> Callable:
 
 def scenarios(file: str | None, formats: tuple[str, ...], **typed: str | None) -> list[Scenario]:
     """The file's scenarios with the options laid over them. Says how a channel file was read."""
-    from fxq.emulation.scenario_file import load_scenarios
+    from fxq.scenarios.scenario_file import load_scenarios
 
     given: dict[str, Any] = {
         name: [part.strip() for part in value.split(",")] if SETTINGS[name].metadata["sweeps"] else value
@@ -64,7 +64,7 @@ def _signal_and_format(typed: str) -> tuple[str, str]:
 
 
 def _reading(scenario: Scenario) -> str:
-    from fxq.emulation.setup import set_up
+    from fxq.scenarios.setup import set_up
 
     setup = set_up(scenario)
     assert setup.file is not None

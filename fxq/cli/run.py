@@ -24,9 +24,9 @@ def run(
     SCENARIO is a TOML file, or the JSON of an earlier run. Options override it, and a comma list sweeps.
     """
     scenarios = options.scenarios(**settings)
-    from fxq.emulation.sweep import sweep
     from fxq.report import results as report
     from fxq.report.terminal import print_json, progress_bar
+    from fxq.sweeps.sweep import sweep
 
     if out is not None:
         prepare_file(Path(out) / ("by_ap.toml" if by_ap else "results.toml"), settings["file"])

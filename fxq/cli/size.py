@@ -43,13 +43,13 @@ def size(
         raise FxqError(f"--out names a scenario file, but is {out!r}; end it in .toml")
     scenarios = options.scenarios(**settings)
     path = None if out is None else prepare_file(out, settings["file"])
-    from fxq.emulation.scenario_file import save_scenarios
-    from fxq.emulation.setup import set_up
-    from fxq.emulation.workers import Workers
     from fxq.hardware.size_memory import size_memory, smallest
     from fxq.hardware.size_words import size_words
     from fxq.report import sizing as report
     from fxq.report.terminal import note, print_json, progress_bar
+    from fxq.scenarios.scenario_file import save_scenarios
+    from fxq.scenarios.setup import set_up
+    from fxq.sweeps.workers import Workers
 
     if target_se is not None:
         with progress_bar("Drops") as progress, Workers(jobs, scheduler) as workers:

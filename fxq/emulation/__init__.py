@@ -1,1 +1,1 @@
-"""Scenarios, drops, sweeps and their results."""
+"""The emulator: one drop, from its channels through every AP to its figures."""

@@ -9,7 +9,7 @@ import numpy as np
 from fxq.emulation.drop import Drop, one_drop
 from fxq.emulation.emulator import Emulator
 from fxq.emulation.measure import compress
-from fxq.emulation.scenario import Scenario
+from fxq.scenarios.scenario import Scenario
 from fxq.theory import model
 from fxq.theory.measured_se import ErrorCovariance
 from fxq.theory.test_channel import backward_distortion

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fxq.emulation.scenario import MAX_DROPS, QAM_ORDERS, Scenario
-from fxq.emulation.setup import Setup, set_up
 from fxq.errors import whole_number
 from fxq.fixedpoint.blocks import DataPath
 from fxq.network.csi import Channels, estimate_channels, perfect_csi
 from fxq.network.fading import Fading
 from fxq.network.geometry import draw_links
 from fxq.network.symbols import modulate
+from fxq.scenarios.scenario import MAX_DROPS, QAM_ORDERS, Scenario
+from fxq.scenarios.setup import Setup, set_up
 from fxq_kernels.front_end import add_signal, digitize, gaussians
 
 

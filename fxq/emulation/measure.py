@@ -4,9 +4,9 @@ import numpy as np
 
 from fxq.emulation.drop import Drop
 from fxq.emulation.emulator import Emulator
-from fxq.emulation.scenario import QAM_ORDERS
 from fxq.emulation.tally import Tally
 from fxq.network.symbols import decide
+from fxq.scenarios.scenario import QAM_ORDERS
 from fxq.theory import model
 from fxq.theory.measured_se import ErrorCovariance
 

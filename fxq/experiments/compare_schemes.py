@@ -21,15 +21,15 @@ BASELINE = "ec-bfp"
 def compare_schemes(baseline_memory: str, jobs: Any, scheduler: str | None, out: str, **typed: Any) -> None:
     """For each real scheme: its SE, its cost, and the memory in which it matches block floating point."""
     from fxq.emulation.drop import one_drop
-    from fxq.emulation.setup import set_up
-    from fxq.emulation.sweep import sweep_on
-    from fxq.emulation.workers import Workers
     from fxq.files.output import prepare_folder, write_csv
     from fxq.hardware.cost import network_storage_cost
     from fxq.hardware.size_memory import size_memory
     from fxq.report import settings
     from fxq.report.results import flat_row
     from fxq.report.terminal import note, print_table, progress_bar
+    from fxq.scenarios.setup import set_up
+    from fxq.sweeps.sweep import sweep_on
+    from fxq.sweeps.workers import Workers
 
     schemes, typed["scheme"] = typed["scheme"] or ",".join(REAL_SCHEMES), BASELINE
     scenario = options.one_scenario(options.scenarios(**typed), "this study")

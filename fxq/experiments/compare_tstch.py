@@ -22,12 +22,12 @@ def compare_tstch(jobs: Any, scheduler: str | None, out: str, **typed: Any) -> N
 
     Without a SCENARIO or a channel file it runs every real scheme at 2 to 128 APs, on 6 drops of 512 samples.
     """
-    from fxq.emulation.sweep import sweep
     from fxq.files.output import prepare_folder, write_csv
     from fxq.report import comparison, settings
     from fxq.report.results import flat_row, warn
     from fxq.report.terminal import note, progress_bar
     from fxq.storage.distortion import distortion_curves
+    from fxq.sweeps.sweep import sweep
 
     if typed["file"] is None:
         defaults = {"scheme": DEFAULTS["scheme"]} if typed["channels"] else DEFAULTS

@@ -6,8 +6,8 @@ import click
 
 from fxq.cli import options
 from fxq.cli.main import HELP_OPTIONS, execute
-from fxq.emulation.scenario import MAX_DROPS, Scenario
 from fxq.errors import choose, whole_number
+from fxq.scenarios.scenario import MAX_DROPS, Scenario
 
 TEST_CHANNEL = "test-channel"
 # Many users average out the luck of a drop, and cost more.
@@ -52,7 +52,6 @@ def paper(
       allocation     equal against linear shares of a total memory
       topology       chain against tree
     """
-    from fxq.emulation.sweep import sweep
     from fxq.experiments.paper_claims import CLAIMS
     from fxq.experiments.paper_figures import FIGURES
     from fxq.files.output import prepare_folder
@@ -62,6 +61,7 @@ def paper(
     from fxq.report.results import warn
     from fxq.report.terminal import note, progress_bar
     from fxq.storage.distortion import distortion_curves
+    from fxq.sweeps.sweep import sweep
 
     known = [TEST_CHANNEL, *FIGURES]
     chosen = dict.fromkeys(choose("figure", name, known) for name in names or known)

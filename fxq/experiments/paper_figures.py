@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from fxq.emulation.scenario import Scenario
 from fxq.report.paper_curves import Curve, Figure
+from fxq.scenarios.scenario import Scenario
 
 USERS = (4, 64)
 APS_AXIS = "Number of APs, L"

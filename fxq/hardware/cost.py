@@ -7,10 +7,10 @@ import numpy as np
 
 from fxq.emulation.drop import Drop
 from fxq.emulation.emulator import Emulator
-from fxq.emulation.setup import Setup
 from fxq.fixedpoint.blocks import ScaledRows
 from fxq.fixedpoint.signals import Formats
 from fxq.quantizers.catalogue import describe
+from fxq.scenarios.setup import Setup
 from fxq.storage.memory import Memory
 
 LINK_WEIGHT = 8  # a bit on a link needs a serialiser, a driver and a receiver

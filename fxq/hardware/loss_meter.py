@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fxq.emulation.batches import in_batches
 from fxq.emulation.drop import Drop
 from fxq.emulation.emulator import Emulator
 from fxq.emulation.measure import emulate
-from fxq.emulation.scenario import Scenario
-from fxq.emulation.setup import set_up
-from fxq.emulation.sweep import Progress
 from fxq.emulation.tally import Tally
-from fxq.emulation.workers import Workers
 from fxq.fixedpoint.blocks import DataPath, ScaledRows
 from fxq.fixedpoint.signals import Formats
+from fxq.scenarios.scenario import Scenario
+from fxq.scenarios.setup import set_up
+from fxq.sweeps.batches import in_batches
+from fxq.sweeps.sweep import Progress
+from fxq.sweeps.workers import Workers
 
 
 class Loss(NamedTuple):

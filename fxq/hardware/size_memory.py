@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from fxq.emulation.result import Result
-from fxq.emulation.scenario import Scenario
-from fxq.emulation.setup import set_up
-from fxq.emulation.sweep import Progress, sweep_on
-from fxq.emulation.workers import Workers
 from fxq.errors import FxqError
+from fxq.scenarios.scenario import Scenario
+from fxq.scenarios.setup import set_up
+from fxq.sweeps.result import Result
+from fxq.sweeps.sweep import Progress, sweep_on
+from fxq.sweeps.workers import Workers
 from fxq.units import format_memory, parse_memory
 
 # In bits: none, then 16 sizes to each doubling, from 16 bytes to 256 GB. Neighbours are 3 to 6% apart.

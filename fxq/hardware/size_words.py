@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from fxq.emulation.scenario import Scenario
-from fxq.emulation.setup import Setup, set_up
-from fxq.emulation.sweep import Progress
-from fxq.emulation.workers import Workers
 from fxq.errors import FxqError
 from fxq.fixedpoint.signals import Formats
 from fxq.hardware.cost import Cost, cost_of
 from fxq.hardware.loss_meter import Loss, LossMeter, Observation
 from fxq.hardware.word_search import WordSearch
+from fxq.scenarios.scenario import Scenario
+from fxq.scenarios.setup import Setup, set_up
+from fxq.sweeps.sweep import Progress
+from fxq.sweeps.workers import Workers
 
 USER_DROPS = 512  # by default, drops times users: rare strong links decide the word lengths
 MAX_CONFIRMATIONS = 8

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from fxq import __version__
-from fxq.emulation.scenario import Scenario
-from fxq.emulation.scenario_file import save_scenarios
-from fxq.emulation.setup import set_up
 from fxq.files.output import write_atomically, write_csv
 from fxq.report.terminal import note, print_table
+from fxq.scenarios.scenario import Scenario
+from fxq.scenarios.scenario_file import save_scenarios
+from fxq.scenarios.setup import set_up
 
 FORMAT_VERSION = 1
 Row = dict[str, Any]

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fxq.emulation.result import Result
 from fxq.report.figure import SE_LABEL, doubling_axis, drawing, look
 from fxq.report.terminal import print_table
 from fxq.storage.distortion import Point
 from fxq.storage.schemes import SCHEMES
+from fxq.sweeps.result import Result
 from fxq.theory.test_channel import backward_distortion, forward_noise
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from fxq.emulation.result import Result
-from fxq.emulation.scenario import Scenario
+from fxq.scenarios.scenario import Scenario
 from fxq.storage.schemes import SCHEMES
+from fxq.sweeps.result import Result
 
 
 class Curve(NamedTuple):

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from fxq.emulation.result import Result
-from fxq.emulation.scenario_file import save_scenarios
 from fxq.files.output import write_atomically, write_csv
 from fxq.fixedpoint.signals import Formats
 from fxq.report import settings
 from fxq.report.sweep_plot import save_sweep_plot
 from fxq.report.terminal import note, print_table
+from fxq.scenarios.scenario_file import save_scenarios
 from fxq.storage.schemes import REAL_SCHEMES
+from fxq.sweeps.result import Result
 
 HIGH_SE = 20  # bit/s/Hz, or 60 dB
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from fxq.emulation.scenario import SETTINGS, Scenario
+from fxq.scenarios.scenario import SETTINGS, Scenario
 
 _ALWAYS_SHOWN = (
     "aps",

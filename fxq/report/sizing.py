@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from fxq import __version__
-from fxq.emulation.scenario import as_record
 from fxq.fixedpoint.signals import SCALED_SIGNALS
 from fxq.hardware.cost import LINK_WEIGHT
 from fxq.hardware.loss_meter import Loss
@@ -15,6 +14,7 @@ from fxq.hardware.size_words import WordSizing
 from fxq.report import settings
 from fxq.report.figure import drawing, look
 from fxq.report.terminal import note, print_table
+from fxq.scenarios.scenario import as_record
 from fxq.units import format_memory
 
 FORMAT_VERSION = 1

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from fxq.emulation.result import Result
-from fxq.emulation.scenario import Scenario
 from fxq.report import settings
 from fxq.report.figure import SE_LABEL, doubling_axis, drawing, look
+from fxq.scenarios.scenario import Scenario
 from fxq.storage.schemes import REAL_SCHEMES
+from fxq.sweeps.result import Result
 from fxq.units import parse_memory
 
 _AXES = {

@@ -7,13 +7,13 @@ import pytest
 
 import fxq
 from fxq.cli.main import execute
-from fxq.emulation.scenario import SETTINGS
 from fxq.experiments.paper import paper
 from fxq.experiments.paper_claims import CLAIMS
 from fxq.experiments.paper_figures import FIGURES
 from fxq.report.paper import save_figure
 from fxq.report.paper_claims import COLUMNS, Reading, report_claims
 from fxq.report.paper_curves import Effort, Place, Value, distinct_scenarios, read_values
+from fxq.scenarios.scenario import SETTINGS
 
 QUICK = ("--drops", "2", "--model-drops", "3", "--samples", "64", "--seed", "5", "--jobs", "1")
 EFFORT = Effort({4: 3, 64: 3}, {4: 2, 64: 2}, 128, 0)
@@ -74,7 +74,7 @@ def test_a_row_can_be_run_again(folder):
 
 def test_a_second_run_measures_nothing(folder, monkeypatch):
     before = read_rows(folder / "imperfect-csi.csv")
-    monkeypatch.setattr("fxq.emulation.sweep.measure", lambda *_: pytest.fail("a finished point ran again"))
+    monkeypatch.setattr("fxq.sweeps.sweep.measure", lambda *_: pytest.fail("a finished point ran again"))
     assert command("imperfect-csi", *QUICK, "--out", folder) == 0
     assert read_rows(folder / "imperfect-csi.csv") == before
 

@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 import fxq
-from fxq.emulation.setup import set_up
 from fxq.fixedpoint.signals import SCALED_SIGNALS
 from fxq.hardware.cost import cost_of
 from fxq.hardware.size_memory import SIZES
+from fxq.scenarios.setup import set_up
 from fxq.units import format_memory
 
 NETWORK = "--aps 4 --antennas 8 --users 2 --snr 15 --samples 128 --jobs 1"

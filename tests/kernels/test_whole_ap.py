@@ -6,8 +6,8 @@ import pytest
 
 from fxq.emulation.drop import one_drop
 from fxq.emulation.emulator import Emulator
-from fxq.emulation.scenario import Scenario
 from fxq.quantizers.catalogue import describe
+from fxq.scenarios.scenario import Scenario
 from fxq.storage.schemes import REAL_SCHEMES
 from reference import memory
 from reference.coders import coder_of

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from fxq.emulation.scenario import MAX_ANTENNAS
 from fxq.errors import FxqError, choose, whole_number
 from fxq.files.source import existing_file
 from fxq.hardware.export.compare import first_mismatch
@@ -12,6 +11,7 @@ from fxq.hardware.export.dump import Dump, read_dump
 from fxq.hardware.export.folder import ap_folder, read_unchanged
 from fxq.hardware.export.layout import Signal
 from fxq.hardware.export.load import ExportedAp, load
+from fxq.scenarios.scenario import MAX_ANTENNAS
 
 DEFAULT_SIGNAL = "estimate_out"
 DUMP_SUFFIXES = (".hex", ".mem", ".dat", ".txt")

@@ -12,8 +12,6 @@ from fxq import __version__
 from fxq.emulation.access_point import Trace
 from fxq.emulation.drop import one_drop
 from fxq.emulation.emulator import Emulator
-from fxq.emulation.scenario import Scenario, as_record
-from fxq.emulation.setup import Setup, set_up
 from fxq.errors import FxqError, whole_number
 from fxq.files.output import prepare_folder
 from fxq.hardware.export.constants import SOURCE_FILES, Constants, ap_constants, design_constants
@@ -21,6 +19,8 @@ from fxq.hardware.export.folder import ap_folder, replace_export, require_room
 from fxq.hardware.export.layout import MAX_WORDS, Design, Shape, Signal, signals, word_count, words_of
 from fxq.hardware.export.memory_files import MEMORY_FILES
 from fxq.hardware.export.sections import record_of
+from fxq.scenarios.scenario import Scenario, as_record
+from fxq.scenarios.setup import Setup, set_up
 
 Files = dict[str, Callable[[], str]]
 

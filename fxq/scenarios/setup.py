@@ -9,8 +9,6 @@ from typing import cast
 
 import numpy as np
 
-from fxq.emulation import scenario as limits
-from fxq.emulation.scenario import QAM_ORDERS, Scenario
 from fxq.errors import FxqError
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import Formats
@@ -18,6 +16,8 @@ from fxq.network.budget import Bits, bits_per_vector
 from fxq.network.channel_file import ChannelFile, read_channels
 from fxq.network.fronthaul import Fronthaul
 from fxq.network.topology import TOPOLOGIES, Topology, from_parents
+from fxq.scenarios import scenario as limits
+from fxq.scenarios.scenario import QAM_ORDERS, Scenario
 from fxq.storage.schemes import SCHEMES, Scheme
 from fxq.units import parse_duration, parse_memory, parse_power
 

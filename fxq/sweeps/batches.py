@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fxq.emulation.drop import Drop
-from fxq.emulation.setup import Setup
-from fxq.emulation.workers import Task
+from fxq.scenarios.setup import Setup
+from fxq.sweeps.workers import Task
 
 BATCH_WORK = 1 << 24  # about a tenth of a second
 MAX_BATCH = 64

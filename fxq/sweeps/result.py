@@ -4,13 +4,12 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from fxq import __version__
-from fxq.emulation.scenario import Scenario, as_record
-from fxq.emulation.setup import Setup
 from fxq.emulation.tally import Tally
-from fxq.errors import FxqError
+from fxq.scenarios.scenario import Scenario, as_record
+from fxq.scenarios.setup import Setup
+from fxq.scenarios.stored_results import RESULTS_VERSION, reading_result, recorded_scenario
 from fxq.theory.measured_se import sampling_error
 
-FORMAT_VERSION = 1
 _HEADLINE_SETTINGS = (
     *("aps", "antennas", "users", "memory", "memory_model", "topology", "scheme", "arithmetic"),
     *("drops", "samples", "seed"),
@@ -55,19 +54,14 @@ class Result:
         record = as_record(self.scenario)
         row = {name: record[name] for name in _HEADLINE_SETTINGS}
         row |= {figure.name: getattr(self, figure.name) for figure in fields(self)}
-        return row | {"scenario": record, "format_version": FORMAT_VERSION}
+        return row | {"scenario": record, "format_version": RESULTS_VERSION}
 
 
 def from_row(row: Any) -> Result:
     """The result that `as_row` stored."""
-    try:
-        if row["format_version"] != FORMAT_VERSION:
-            raise FxqError(f"these results have format version {row['format_version']!r}; upgrade fxq")
-        values = {figure.name: row[figure.name] for figure in fields(Result)}
-        values["scenario"] = Scenario(**row["scenario"])
-        return Result(**values)
-    except (KeyError, TypeError) as error:
-        raise FxqError(f"this is not a whole fxq result ({error}); use the JSON as fxq run wrote it") from None
+    scenario, _ = recorded_scenario(row)
+    with reading_result():
+        return Result(**{figure.name: row[figure.name] for figure in fields(Result)} | {"scenario": scenario})
 
 
 def summarise(setup: Setup, tally: Tally) -> Result:

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from fxq.emulation.batches import in_batches
 from fxq.emulation.drop import Drop
-from fxq.emulation.finished import FinishedPoints
 from fxq.emulation.measure import measure
-from fxq.emulation.result import Result, summarise
-from fxq.emulation.scenario import Scenario
-from fxq.emulation.setup import Setup, set_up
 from fxq.emulation.tally import Tally
-from fxq.emulation.workers import Task, Workers
+from fxq.scenarios.scenario import Scenario
+from fxq.scenarios.setup import Setup, set_up
+from fxq.sweeps.batches import in_batches
+from fxq.sweeps.finished import FinishedPoints
+from fxq.sweeps.result import Result, summarise
+from fxq.sweeps.workers import Task, Workers
 
 Progress = Callable[[int, int | None], None]  # of the drops that are done, and of all if that is known
 

@@ -1,9 +1,9 @@
 import pytest
 
 import fxq
-from fxq.emulation.scenario import STATES
-from fxq.emulation.scenario_file import save_scenarios
 from fxq.quantizers.trellis import TAPS
+from fxq.scenarios.scenario import STATES
+from fxq.scenarios.scenario_file import save_scenarios
 
 CLEAN = 'aps = [8, 16]\nmemory = "64KB"\nmemory_model = "total-equal"\n[formats]\ngamma = "Q2.14"\n'
 EXPECTED = fxq.Scenario(memory_model="total-equal", formats={"gamma": fxq.Format(16, 14)}).vary(aps=[8, 16])

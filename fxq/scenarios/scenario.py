@@ -7,11 +7,11 @@ from itertools import product
 from os import PathLike
 from typing import Any
 
-from fxq.emulation.settings import Reader, one_of, quantity, share, signal_formats, text, whole, wholes
 from fxq.errors import FxqError, choose
 from fxq.fixedpoint.format import Format
 from fxq.network.budget import MEMORY_MODELS
 from fxq.network.topology import TOPOLOGIES
+from fxq.scenarios.settings import Reader, one_of, quantity, share, signal_formats, text, whole, wholes
 from fxq.storage.schemes import SCHEMES
 from fxq.units import format_memory, parse_decibels, parse_duration, parse_memory, parse_power
 

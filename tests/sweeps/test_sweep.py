@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import fxq
-from fxq.emulation import sweep as sweep_module
 from fxq.emulation.drop import one_drop
-from fxq.emulation.workers import Workers
+from fxq.sweeps import sweep as sweep_module
+from fxq.sweeps.workers import Workers
 
 SMALL = fxq.Scenario(aps=4, antennas=8, users=2, memory="4KB", drops=3, samples=64)
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import fxq
 import fxq_kernels
-from fxq.emulation.result import Result, from_row
-from fxq.emulation.scenario import as_record
-from fxq.emulation.setup import Setup
 from fxq.files.output import prepare_folder, write_atomically
+from fxq.scenarios.scenario import as_record
+from fxq.scenarios.setup import Setup
+from fxq.sweeps.result import Result, from_row
 
 
 class FinishedPoints:

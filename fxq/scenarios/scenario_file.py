@@ -11,13 +11,15 @@ from typing import Any
 
 import tomli_w
 
-from fxq.emulation.scenario import SETTINGS, Scenario, as_record
-from fxq.emulation.settings import signal_formats
 from fxq.errors import FxqError, choose
 from fxq.files.arrays import ARRAY_SUFFIXES
 from fxq.files.output import write_atomically
 from fxq.files.text import read_text
 from fxq.fixedpoint.signals import Formats
+from fxq.scenarios.scenario import SETTINGS, Scenario, as_record
+from fxq.scenarios.settings import signal_formats
+from fxq.scenarios.setup import set_up
+from fxq.scenarios.stored_results import recorded_scenario
 
 FORMAT_VERSION = 1
 _POINTS = "point"  # [[point]] tables list scenarios that are no full grid
@@ -91,12 +93,9 @@ def _named(table: Mapping[str, Any], *others: str) -> dict[str, Any]:
 
 
 def _from_results(text: str, same_channels: bool) -> list[dict[str, Any]]:
-    from fxq.emulation.result import from_row
-    from fxq.emulation.setup import set_up
-
     rows = json.loads(text)
-    results = [from_row(row) for row in (rows if isinstance(rows, list) else [rows])]
-    for result in results:
-        if same_channels and (file := set_up(result.scenario).file) and file.digest != result.channels_sha256:
-            raise FxqError(f"{result.scenario.channels} has changed since; to use it anyway, name it with --channels")
-    return [as_record(result.scenario) for result in results]
+    recorded = [recorded_scenario(row) for row in (rows if isinstance(rows, list) else [rows])]
+    for scenario, digest in recorded:
+        if same_channels and (file := set_up(scenario).file) and file.digest != digest:
+            raise FxqError(f"{scenario.channels} has changed since; to use it anyway, name it with --channels")
+    return [as_record(scenario) for scenario, _ in recorded]

@@ -1,0 +1,1 @@
+"""Running scenarios: drops in batches, on workers, into results."""
