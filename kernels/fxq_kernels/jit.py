@@ -22,7 +22,7 @@ def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use and cache on disk, where there is a folder to cache in. `options` go to numba."""
     # numba names a cache entry after the function, and would miss a change to a kernel in another file that it calls.
     function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename))}"
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True} | options
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
     compiled: Any = numba.njit(**options)(function)
     try:
         compiled._cache = _DiskCache(function)
