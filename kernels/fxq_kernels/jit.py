@@ -79,3 +79,11 @@ def _digest(source: Path) -> str:
     text = source.read_text(encoding="utf-8")
     imported = (_digest(Path(__file__).with_name(f"{name}.py")) for name in _SIBLING_IMPORT.findall(text))
     return hashlib.sha256("".join([text, *imported]).encode()).hexdigest()[:8]
+
+
+def in_place(function: Function) -> Function:
+    """A kernel that allocates nothing. Without reference counts, a slice or a call costs next to nothing.
+
+    One whose name starts with an underscore can be called only by other kernels, and compiles faster for it.
+    """
+    return kernel(function, _nrt=False, no_cpython_wrapper=function.__name__.startswith("_"))
