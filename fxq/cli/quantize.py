@@ -20,6 +20,7 @@ _PATH = click.Path(path_type=Path)
 @click.option("--quantizer", metavar="LIST", help="Any of uniform, lloyd-max, k-means, trellis (default: all).")
 @click.option("--variable", metavar="NAME", help="The array or CSV column to read, or two as I,Q.")
 @click.option("--datatype", metavar="TYPE", help="The type of raw samples, such as ci16_le, cf32_le or cu8.")
+@click.option("--radix", metavar="NAME", help="How a text file's words are written, such as hex or hex,unsigned.")
 @options.as_json
 @click.option("--out", type=_PATH, metavar="DIR", help="Write quantize.csv and quantize.png here.")
 @click.option("--bitstream", type=_PATH, metavar="FILE", help="Encode all samples with one quantizer and rate.")
@@ -29,13 +30,14 @@ def quantize(
     quantizer: str | None,
     variable: str | None,
     datatype: str | None,
+    radix: str | None,
     as_json: bool,
     out: Path | None,
     bitstream: Path | None,
 ) -> None:
     """Compare quantizers on the IQ samples in FILE.
 
-    FILE is .npy, .npz, .mat, HDF5, CSV, SigMF or raw interleaved samples. Each quantizer is trained on some
+    FILE is .npy, .npz, .mat, HDF5, NetCDF, CSV, SigMF or raw interleaved samples. Each quantizer is trained on some
     of the samples and scored on others.
     """
 
@@ -50,7 +52,7 @@ def quantize(
     cases = [(kind, rate) for kind in kinds for rate in _parse_bits(bits, MAX_BITS)]
     if bitstream and len(cases) > 1:
         raise FxqError("a bitstream has one quantizer and one rate; add, say, --quantizer trellis --bits 4")
-    capture = read_capture(file, variable=variable, datatype=datatype)
+    capture = read_capture(file, variable=variable, datatype=datatype, radix=radix)
     survey = Survey(capture.samples)
     if out:
         prepare_file(out / "quantize.csv", file)

@@ -1,7 +1,9 @@
 """Captured IQ samples from a user's file."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -10,11 +12,13 @@ from fxq.files import sigmf_file
 from fxq.files.arrays import ARRAY_SUFFIXES, StoredArray, as_signal, is_array_file, read_array
 from fxq.files.csv_samples import read_csv
 from fxq.files.raw_samples import Datatype
+from fxq.files.raw_type import DEFAULT_TYPE, likely_type
+from fxq.files.signatures import refuse_other_formats
 from fxq.files.source import existing_file, explaining_damage
-from fxq.files.variable import join_parts
+from fxq.files.text import is_text
+from fxq.files.variable import check_size, join_parts
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-_SIGMF_SUFFIXES = (sigmf_file.META, sigmf_file.DATA, sigmf_file.ARCHIVE)
 _TYPED_SUFFIXES = {
     **dict.fromkeys((".sc16", ".cs16", ".ci16", ".i16", ".s16", ".int16"), "ci16_le"),
     **dict.fromkeys((".fc32", ".cf32", ".cfile"), "cf32_le"),
@@ -22,7 +26,7 @@ _TYPED_SUFFIXES = {
     ".cu8": "cu8",
 }
 _UNTYPED_SUFFIXES = (".bin", ".dat", ".iq", ".raw")
-_INSPECTED_BYTES = 1 << 16
+_TEXT_HEADER = re.compile(rb"[ -~\t\r\n]{32}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +37,17 @@ class Capture:
     """One line that says how the file was read."""
 
 
-def read_capture(path: str | Path, *, variable: str | None = None, datatype: str | None = None) -> Capture:
+def read_capture(
+    path: str | Path, *, variable: str | None = None, datatype: str | None = None, radix: str | None = None
+) -> Capture:
     """Read samples from an array file, a CSV file, a SigMF recording or a raw file.
 
     `variable` names the array or the columns. `datatype`, such as "ci16_le", reads the file as raw samples.
+    `radix`, such as "hex", says how the words of a text file are written.
     """
     path = existing_file(path)
     with explaining_damage(path):
-        stored = _read(path, variable, datatype)
+        stored = _read(path, variable, datatype, radix)
     if not stored.values.size:
         raise FxqError(f"{path} holds no samples; save or copy it again")
     samples = as_signal(path, np.atleast_1d(stored.values.squeeze()))
@@ -48,29 +55,32 @@ def read_capture(path: str | Path, *, variable: str | None = None, datatype: str
     return Capture(samples, f"{path.name}: {stored.description}: {samples.size:,} {kind} samples")
 
 
-def _read(path: Path, variable: str | None, datatype: str | None) -> StoredArray:
-    suffix = path.suffix.lower()
-    is_array = suffix in ARRAY_SUFFIXES or (suffix in (*_UNTYPED_SUFFIXES, "") and is_array_file(path))
-    is_text = suffix in _TEXT_SUFFIXES or (suffix in _UNTYPED_SUFFIXES and not datatype and _is_text(path))
-    if datatype and (is_array or is_text or suffix in (sigmf_file.META, sigmf_file.ARCHIVE)):
+def _read(path: Path, variable: str | None, datatype: str | None, radix: str | None) -> StoredArray:
+    kind = _kind(path, datatype)
+    if datatype and kind != "raw":
         raise FxqError(f"{path} says what type its samples have; leave out --datatype")
-    if is_array:
+    if kind == "text":
+        return read_csv(path, variable, radix)
+    if radix:
+        raise FxqError(f"{path} is not text; leave out --radix")
+    if kind == "array":
         return _with_parts_joined(path, read_array(path, variable))
-    if is_text:
-        return read_csv(path, variable)
     if variable:
         raise FxqError(f"{path} has no variables or columns; leave out --variable")
-    if datatype or suffix in _TYPED_SUFFIXES:
-        return _read_raw(path, datatype or _TYPED_SUFFIXES[suffix])
-    if suffix in _SIGMF_SUFFIXES:
-        return sigmf_file.read_sigmf(path)
-    if suffix in _UNTYPED_SUFFIXES:
-        _check_plausible_int16(path)
-        return _read_raw(path, "ci16_le", " (the default; see --datatype)")
-    raise FxqError(
-        f"the name of {path} does not tell its format; "
-        "use .npy, .mat, .csv or SigMF, or give --datatype, such as ci16_le, for raw samples"
-    )
+    return sigmf_file.read_sigmf(path) if kind == "sigmf" else _read_raw(path, datatype)
+
+
+def _kind(path: Path, datatype: str | None) -> Literal["array", "text", "sigmf", "raw"]:
+    """The content decides where it can, since any file could be misread as raw samples."""
+    suffix = path.suffix.lower()
+    if suffix in (sigmf_file.META, sigmf_file.ARCHIVE) or (suffix == sigmf_file.DATA and not datatype):
+        return "sigmf"
+    if suffix in (*_TEXT_SUFFIXES, *_UNTYPED_SUFFIXES) and is_text(path):
+        return "text"  # even Octave's, where one matrix is a table under comments
+    refuse_other_formats(path)
+    if suffix in ARRAY_SUFFIXES or is_array_file(path):
+        return "array"
+    return "text" if suffix in _TEXT_SUFFIXES or is_text(path) else "raw"
 
 
 def _with_parts_joined(path: Path, stored: StoredArray) -> StoredArray:
@@ -86,29 +96,24 @@ def _with_parts_joined(path: Path, stored: StoredArray) -> StoredArray:
     return StoredArray(join_parts(*parts), f"{stored.description}, I and Q on the axis of size 2")
 
 
-def _read_raw(path: Path, name: str, remark: str = "") -> StoredArray:
-    datatype = Datatype.parse(name)
-    datatype.count(str(path), path.stat().st_size)
-    return StoredArray(datatype.samples(np.fromfile(path, np.uint8)), f"raw {name}{remark}")
-
-
-def _is_text(path: Path) -> bool:
-    start = np.fromfile(path, np.uint8, _INSPECTED_BYTES)
-    return bool(np.isin(start, list(b"0123456789+-.,; \t\r\n")).mean() > 0.8)
-
-
-def _check_plausible_int16(path: Path) -> None:
-    """Other types also read as int16, but as loud noise. Ask if one of them fits far better."""
-    words = np.fromfile(path, "<u4", _INSPECTED_BYTES)
-    words = words[words != 0]
-    if not words.size:
-        return
-    exponents = (words >> 23 & 0xFF).astype(int) - 127
-    little, big = (np.abs(words.view(order).astype(float)).mean() for order in ("<i2", ">i2"))
-    if exponents.max() < 24 and np.quantile(exponents, 0.01) > -40:
-        likely = "cf32_le"
-    elif little > 4 * big:
-        likely = "ci16_be"
-    else:
-        return
-    raise FxqError(f"{path} looks more like {likely} than ci16_le; say which it is with --datatype")
+def _read_raw(path: Path, name: str | None) -> StoredArray:
+    name = name or _TYPED_SUFFIXES.get(path.suffix.lower())
+    datatype = Datatype.parse(name or DEFAULT_TYPE)
+    check_size(path, path.stat().st_size // datatype.sample_bytes)
+    content = np.fromfile(path, np.uint8)
+    likely = name or likely_type(content)
+    # Slow 8-bit samples can pass for text. Wider ones cannot, since their low bytes are noise.
+    if "8" not in likely and (text := _TEXT_HEADER.match(content[:32].tobytes())) and len(set(text[0])) > 8:
+        raise FxqError(f"{path} starts with a header ({text[0].decode()!r}); export or cut out the samples alone")
+    if not name and path.suffix.lower() not in _UNTYPED_SUFFIXES:
+        raise FxqError(
+            f"the name of {path} does not tell its format, and its content looks like {likely}; "
+            "give --datatype if it holds nothing but samples, or save them as .npy, .mat, .csv or SigMF"
+        )
+    if not name and likely != DEFAULT_TYPE:
+        raise FxqError(
+            f"{path} looks like {likely}, not {DEFAULT_TYPE}; "
+            "say what it is with --datatype if it holds nothing but samples, or save them as .npy"
+        )
+    datatype.count(str(path), content.size)
+    return StoredArray(datatype.samples(content), f"raw {likely}" + ("" if name else " (the default; see --datatype)"))

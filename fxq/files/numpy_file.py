@@ -12,9 +12,9 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy
 
+from fxq.files.signatures import PICKLED
 from fxq.files.variable import Unreadable, Variable, is_numeric
 
-PICKLED = "holds pickled objects, which are never loaded; save a plain array of numbers"
 _LONGEST_HEADER = 1 << 14
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import tarfile
-from pathlib import Path, PureWindowsPath
+from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from fxq.errors import FxqError
 from fxq.files.arrays import StoredArray
 from fxq.files.raw_samples import Datatype
+from fxq.files.signatures import is_tar, refuse_other_formats
 from fxq.files.source import existing_file
 from fxq.files.text import MAX_TEXT_BYTES, read_text
 
@@ -47,15 +48,23 @@ def _from_pair(path: Path) -> tuple[dict[str, Any], np.ndarray]:
 
 
 def _from_archive(path: Path) -> tuple[dict[str, Any], np.ndarray]:
+    if not is_tar(path):
+        refuse_other_formats(path)
     with tarfile.open(path, "r:") as archive:
-        members = {member.name: member for member in archive if member.isfile() and not member.issparse()}
-    metas = [member for name, member in members.items() if name.endswith(META)]
-    data = members.get(metas[0].name.removesuffix(META) + DATA) if metas else None
-    if len(metas) != 1 or data is None or metas[0].size > MAX_TEXT_BYTES:
-        raise FxqError(f"{path} does not hold exactly one whole recording; unpack it and name a {META} file")
+        members = {
+            PurePosixPath(member.name): member for member in archive if member.isfile() and not member.issparse()
+        }
     whole = np.memmap(path, np.uint8, "r")
-    text, content = (whole[member.offset_data : member.offset_data + member.size] for member in (metas[0], data))
-    return _parse(path, text.tobytes().decode("utf-8-sig", "replace")), content
+    contents = {name: whole[member.offset_data : member.offset_data + member.size] for name, member in members.items()}
+    # macOS adds a file named ._NAME for each file that it archives.
+    metas = [name for name in contents if name.suffix == META and not name.name.startswith("._")]
+    if len(metas) == 1 and len(contents[metas[0]]) <= MAX_TEXT_BYTES:
+        meta = _parse(path, contents[metas[0]].tobytes().decode("utf-8-sig", "replace"))
+        # A writer may rename the dataset as it archives it, and leave the old name in core:dataset.
+        for name in (metas[0].parent / meta["global"].get("core:dataset", ""), metas[0].with_suffix(DATA)):
+            if name in contents:
+                return meta, contents[name]
+    raise FxqError(f"{path} does not hold exactly one whole recording; unpack it and name a {META} file")
 
 
 def _parse(path: Path, text: str) -> dict[str, Any]:

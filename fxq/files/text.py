@@ -45,6 +45,16 @@ def read_text(path: str | Path, *, max_bytes: int = MAX_TEXT_BYTES, lenient: boo
     return text
 
 
+def is_text(path: Path) -> bool:
+    """Whether a file starts like lines of text, or like one long line of numbers."""
+    with path.open("rb") as stream:
+        start = stream.read(1 << 16)
+    text = start.decode(_encoding(start), errors="replace").removesuffix("\x1a")
+    if _CONTROL.search(text) or len(text.encode("ascii", "ignore")) < 0.7 * len(text):
+        return False
+    return "\n" in text or "\r" in text or len(re.findall(r"[\d+\-.,; \t]", text)) > 0.8 * len(text)
+
+
 def _encoding(content: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):

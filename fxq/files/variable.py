@@ -1,9 +1,10 @@
 """A variable of an array file, known by its header alone until it is loaded."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,12 @@ class Variable:
     name: str
     shape: tuple[int, ...]
     load: Callable[[], np.ndarray]
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    """What the file says about the values; see `fxq.files.attributes`."""
+    dimensions: tuple[str, ...] = ()
+    """The file's names for the axes, if it has any."""
+    is_coordinate: bool = False
+    """Whether it only labels an axis of another variable."""
 
     @property
     def size(self) -> int:
@@ -55,12 +62,22 @@ def as_parts(*names: str) -> tuple[str, str] | None:
     return None
 
 
+def is_part_name(name: str) -> bool:
+    return any(name.lower() in names for names in _PART_NAMES)
+
+
 def join_parts(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
     """real + j·imaginary, without the arithmetic that would turn an infinity into a warning."""
     joined = np.empty(real.shape, np.complex128)
     with np.errstate(all="ignore"):
         joined.real, joined.imag = real, imaginary
     return joined
+
+
+def with_records_joined(values: np.ndarray) -> np.ndarray:
+    """Records of a real and an imaginary part as complex numbers, and any other array as it is."""
+    parts = as_parts(*values.dtype.names or ())
+    return join_parts(values[parts[0]], values[parts[1]]) if parts else values
 
 
 def _imaginary_names(name: str) -> set[str]:

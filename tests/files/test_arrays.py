@@ -108,6 +108,13 @@ def test_several_arrays_need_a_name(path, values, save):
             read_array(path, variable)
 
 
+@every_container
+@pytest.mark.parametrize("others", [["csi_available"], ["csi_err_real", "csi_err_imag"], ["csi_i"]])
+def test_a_pair_is_found_beside_other_names_with_its_stem(path, values, save, others):
+    save(path, csi_real=values.real, csi_imag=values.imag, **dict.fromkeys(others, np.ones(values.shape)))
+    np.testing.assert_array_equal(read_array(path, "csi").values, values)
+
+
 @pytest.mark.parametrize("save", [save_v6, save_v7])
 def test_fields_of_matlab_structs(path, values, save):
     save(path, run={"note": "hall", "cells": np.array([1, "a"], object), "csi": {"fc": 1.0, "H": values}})

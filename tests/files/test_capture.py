@@ -1,8 +1,14 @@
+import bz2
+import gzip
 import hashlib
+import io
 import json
+import lzma
 import os
 import struct
 import tarfile
+import wave
+import zipfile
 
 import numpy as np
 import pytest
@@ -70,16 +76,73 @@ def test_unsigned_samples_are_centred(tmp_path):
     assert read_capture(tmp_path / "rx.cu8").samples.tolist() == [-127.5 + 127.5j, -0.5 + 0.5j]
 
 
-@pytest.mark.parametrize(("order", "code", "likely"), [("<", "f", "cf32_le"), (">", "h", "ci16_be")])
-def test_other_types_are_not_taken_for_int16(tmp_path, parts, order, code, likely):
-    (tmp_path / "rx.bin").write_bytes(packed(order, code, parts))
-    with pytest.raises(FxqError, match=f"more like {likely}"):
-        read_capture(tmp_path / "rx.bin")
+@pytest.mark.parametrize(("name", "encoding"), [("rx.dat", "ascii"), ("rx.prn", "ascii"), ("rx.bin", "utf-16")])
+def test_text_is_never_taken_for_raw_samples(tmp_path, parts, samples, name, encoding):
+    np.savetxt(tmp_path / name, parts, encoding=encoding)
+    np.testing.assert_array_equal(read_capture(tmp_path / name).samples, samples)
+    with pytest.raises(FxqError, match="leave out --datatype"):
+        read_capture(tmp_path / name, datatype="ci16_le")
 
 
-def test_text_in_a_dat_file_is_not_taken_for_int16(tmp_path, parts, samples):
-    np.savetxt(tmp_path / "rx.dat", parts)
-    np.testing.assert_array_equal(read_capture(tmp_path / "rx.dat").samples, samples)
+def test_an_array_file_is_known_under_any_name(tmp_path, samples):
+    with (tmp_path / "rx.sc16").open("wb") as stream:
+        np.save(stream, samples)
+    np.testing.assert_array_equal(read_capture(tmp_path / "rx.sc16").samples, samples)
+
+
+def tarred(files):
+    stream = io.BytesIO()
+    with tarfile.open(fileobj=stream, mode="w") as archive:
+        for name, content in files.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+    return stream.getvalue()
+
+
+def zipped(content, name="rx.bin"):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def as_wav(content):
+    with wave.open(stream := io.BytesIO(), "wb") as writer:
+        writer.setparams((2, 2, 48_000, 0, "NONE", ""))
+        writer.writeframes(content)
+    return stream.getvalue()
+
+
+CONTAINERS = {
+    "tar archive; unpack": lambda content: tarred({"rx.xml": b"<a/>", "rx.int16": content}),
+    "zip archive; unpack": zipped,
+    "spreadsheet": lambda content: zipped(content, "xl/workbook.xml"),
+    "gzip; unpack": gzip.compress,
+    "bzip2; unpack": bz2.compress,
+    "xz; unpack": lzma.compress,
+    "WAV": as_wav,
+    "packet capture": lambda content: struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1) + content,
+    "pcapng": lambda content: struct.pack("<IIIHHqI", 0x0A0D0D0A, 28, 0x1A2B3C4D, 1, 0, -1, 28) + content,
+    "Rohde & Schwarz": lambda content: b"{TYPE: SMU-WV,0}{WAVEFORM-241:#" + content + b"}",
+    "Keysight": lambda content: b"AG10" + struct.pack("<II", 252, 1) + content,
+}
+
+
+@pytest.mark.parametrize("message", CONTAINERS)
+def test_a_container_is_named_whatever_its_name_and_the_options(tmp_path, parts, message):
+    for name in ("rx.bin", "rx.sc16", "rx.other", "rx.csv", "rx.npy"):
+        (tmp_path / name).write_bytes(CONTAINERS[message](packed("<", "h", parts)))
+        for datatype in (None, "ci16_le", "cu8"):
+            with pytest.raises(FxqError, match=message) as refusal:
+                read_capture(tmp_path / name, datatype=datatype)
+            assert "--datatype" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("datatype", [None, "ci16_le"])
+def test_an_unknown_header_of_text_is_not_scored(tmp_path, parts, datatype):
+    (tmp_path / "rx.iq").write_bytes(b"Recorder 7; rate=30720000; gain=20;\n" + packed("<", "h", parts))
+    with pytest.raises(FxqError, match="starts with a header"):
+        read_capture(tmp_path / "rx.iq", datatype=datatype)
 
 
 @pytest.mark.parametrize(
@@ -91,6 +154,7 @@ def test_text_in_a_dat_file_is_not_taken_for_int16(tmp_path, parts, samples):
         ("rx.wav", 400, {}, "does not tell its format"),
         ("rx.bin", 400, {"datatype": "int16"}, "unknown datatype"),
         ("rx.bin", 400, {"variable": "x"}, "leave out --variable"),
+        ("rx.bin", 400, {"radix": "hex"}, "leave out --radix"),
         ("rx.npy", 400, {"datatype": "ci16_le"}, "leave out --datatype"),
         ("rx.sigmf-data", 400, {}, "rx.sigmf-meta does not exist"),
     ],
@@ -112,6 +176,17 @@ def test_sigmf_by_either_file_or_as_an_archive(tmp_path, parts, samples):
         np.testing.assert_array_equal(read_capture(tmp_path / name).samples, samples, strict=True)
     os.truncate(tmp_path / "rx.sigmf", 1700)
     with pytest.raises(FxqError, match=r"truncated|one whole recording"):
+        read_capture(tmp_path / "rx.sigmf")
+
+
+@pytest.mark.parametrize("stored_as", ["rx/take3.dat", "rx/rx.sigmf-data"])
+def test_a_sigmf_archive_may_name_its_dataset(tmp_path, parts, samples, stored_as):
+    meta = json.dumps({"global": {"core:datatype": "ci16_le", "core:dataset": "take3.dat"}}).encode()
+    content = tarred({"rx/._rx.sigmf-meta": b"\0\5", "rx/rx.sigmf-meta": meta, stored_as: packed("<", "h", parts)})
+    (tmp_path / "rx.sigmf").write_bytes(content)
+    np.testing.assert_array_equal(read_capture(tmp_path / "rx.sigmf").samples, samples)
+    (tmp_path / "rx.sigmf").write_bytes(gzip.compress(content))
+    with pytest.raises(FxqError, match="gzip; unpack"):
         read_capture(tmp_path / "rx.sigmf")
 
 

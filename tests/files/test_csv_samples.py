@@ -8,9 +8,9 @@ SAMPLES = [0.5 - 1.25j, -1200.5 + 3j, 0.001 + 0j]
 
 @pytest.fixture
 def read(tmp_path):
-    def save_and_read(text, columns=None, encoding="utf-8"):
+    def save_and_read(text, columns=None, encoding="utf-8", radix=None):
         (tmp_path / "rx.csv").write_bytes(text.encode(encoding))
-        return read_csv(tmp_path / "rx.csv", columns).values.tolist()
+        return read_csv(tmp_path / "rx.csv", columns, radix).values.tolist()
 
     return save_and_read
 
@@ -73,3 +73,99 @@ def test_columns_by_name_or_number(read, columns, expected):
 def test_doubtful_tables_are_refused_with_the_cause(read, text, message):
     with pytest.raises(FxqError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    ["Zoom,TRUE\nCenter,3500000000\nXDelta,3.2e-08\nYUnit,V\nY\n", "Model,A7\nRate,1e6\n", "Rate,1e6\nUnit,V\nI,Q\n"],
+)
+def test_an_instruments_settings_are_passed_over(read, settings):
+    assert read(settings + "0.5,-1.25\n-1200.5,3\n0.001,0") == SAMPLES
+
+
+def test_an_error_names_the_header_and_not_the_settings_or_the_units(read):
+    text = "Model,A7\nRate,1e6\nlevel,phase\ndBm,deg\n1,2\n3,4\n5,6"
+    with pytest.raises(FxqError, match=r"line 3 .* 'level, phase'"):
+        read(text)
+    with pytest.raises(FxqError, match="no column 'x'; choose from 'level, phase' in line 3"):
+        read(text, "x")
+
+
+@pytest.mark.parametrize("text", ["I,Q\n1,\n2,", "I,Q\n1\n2", "I;Q\n0,5\n1,5", "n,I,Q\n0,5,\n1,7,", "Q,I\n,1\n,2"])
+def test_half_of_a_named_pair_is_not_a_real_signal(read, text):
+    with pytest.raises(FxqError, match="no numbers under 'Q'"):
+        read(text)
+
+
+class TestLogicAnalysers:
+    @pytest.fixture
+    def words(self, rng):
+        return rng.integers(-500, 500, (40, 2)).tolist()
+
+    def vivado(self, words, radix, spell):
+        rows = [f"{n},{n},0,{spell(i)},{spell(q)}" for n, (i, q) in enumerate(words)]
+        header = "Sample in Buffer,Sample in Window,TRIGGER,top_i/rx_i[10:0],top_i/rx_q[10:0]"
+        return "\n".join([header, f"Radix - UNSIGNED,UNSIGNED,UNSIGNED,{radix},{radix}", *rows])
+
+    @pytest.mark.parametrize("columns", [None, "4,5", "top_i/rx_i,top_i/rx_q", "top_i/rx_i[10:0],top_i/rx_q[10:0]"])
+    @pytest.mark.parametrize(("radix", "spec"), [("HEX", "03x"), ("BINARY", "011b"), ("OCTAL", "o"), ("SIGNED", "d")])
+    def test_the_radix_row_is_honoured(self, read, words, radix, spec, columns):
+        text = self.vivado(words, radix, lambda word: format(word if spec == "d" else word % 2048, spec))
+        assert read(text, columns) == [complex(*pair) for pair in words]
+
+    def test_the_reading_is_stated(self, tmp_path, words):
+        (tmp_path / "ila.csv").write_text(self.vivado(words, "HEX", lambda word: f"{word % 2048:x}"))
+        assert read_csv(tmp_path / "ila.csv").description.endswith("from line 3 (hex, 11-bit two's complement)")
+
+    def test_a_doubtful_sign_is_asked_for(self, read, words):
+        expected = [complex(*pair) for pair in words]
+        offset_binary = self.vivado(words, "HEX", lambda word: f"{word + 1024:x}")
+        shown_unsigned = self.vivado(words, "UNSIGNED", lambda word: word % 2048)
+        for text in (offset_binary, shown_unsigned):
+            with pytest.raises(FxqError, match="--radix signed or --radix unsigned"):
+                read(text)
+        assert read(offset_binary, radix="unsigned") == [value + 1024 + 1024j for value in expected]
+        assert read(shown_unsigned, radix="signed") == expected
+
+    def test_signal_tap_with_its_single_bits_and_unknown_rows(self, read, words):
+        def bus(name):
+            return [f"adc:u|{name}[11..0]", *(f"adc:u|{name}[{bit}]" for bit in range(11, -1, -1))]
+
+        def cells(word):
+            return [f"{word % 4096:03X}", *f"{word % 4096:012b}"]
+
+        groups = [[f"{bus(name)[0]} =", *bus(name)[1:], "hex"] for name in ("d_i", "d_q")]
+        unknown = ["0", *(["XXX", *"X" * 12] * 2)]
+        rows = [[str(n), *cells(i), *cells(q)] for n, (i, q) in enumerate(words)]
+        table = [["Groups:"], *groups, ["Data:"], ["time unit: ns", *bus("d_i"), *bus("d_q")], *[unknown] * 1100]
+        text = "".join(", ".join(row) + ", \n" for row in [*table, *rows, unknown])
+        assert read(text) == [complex(*pair) for pair in words]
+
+    def test_i_and_q_in_one_word(self, read, words):
+        text = "n,tdata[31:0]\nRadix - UNSIGNED,HEX\n" + "".join(
+            f"0,{q % 2**16:04x}{i % 2**16:04x}\n" for i, q in words
+        )
+        assert read(text, "tdata[15:0],tdata[31:16]") == [complex(*pair) for pair in words]
+        with pytest.raises(FxqError, match="use bits 31 to 0"):
+            read(text, "tdata[15:0],tdata[32:17]")
+
+    @pytest.mark.parametrize(("radix", "spec"), [("hex", "03x"), ("binary", "012b")])
+    def test_a_radix_that_the_file_does_not_state_is_asked_for(self, read, words, radix, spec):
+        text = "x,x\n" + "".join(f"{i % 4096:{spec}},{q % 4096:{spec}}\n" for i, q in words)
+        with pytest.raises(FxqError, match=f"--radix {radix}"):
+            read(text)
+        assert read(text, radix=radix) == [complex(*pair) for pair in words]
+
+    def test_a_width_that_the_digits_do_not_show_is_asked_for(self, read, words):
+        text = "".join(f"{i % 1024:03x} {q % 1024:03x}\n" for i, q in words)
+        with pytest.raises(FxqError, match="how many bits"):
+            read(text, radix="hex")
+        assert read(text, "1[9:0],2[9:0]", radix="hex") == [complex(*pair) for pair in words]
+
+    @pytest.mark.parametrize(
+        ("radix", "cell", "message"),
+        [("HEX", "XXX", "line 4 .* 'XXX'"), ("HEX", "800", "line 4 .* 11 bits"), ("ASCII", "1", "radix 'ASCII'")],
+    )
+    def test_refusals(self, read, radix, cell, message):
+        with pytest.raises(FxqError, match=message):
+            read(self.vivado([(1, 2), (cell, 3), (4, 5)], radix, str))

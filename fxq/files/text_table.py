@@ -1,0 +1,106 @@
+"""A table in a text file: its separator, its rows, and where its values start below titles and settings."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from fxq.errors import FxqError
+from fxq.files.radix import HEX_WORD, is_unknown
+from fxq.files.text import read_text
+from fxq.files.typed_numbers import is_number
+
+MAX_TABLE_BYTES = 1 << 27
+MAX_COLUMNS = 256
+
+_INSPECTED_ROWS = 1000  # enough for the values to outnumber an instrument's settings
+# A column headed # is not a comment, and neither is a spreadsheet's #N/A or #DIV/0!.
+_COMMENT = re.compile(r"\s*(%|//|#(?![,;\t]|N/A|[A-Z/0]+[!?]))")
+_RADIX_ROW = re.compile(r"radix\s*-\s*", re.IGNORECASE)
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Table:
+    """`first` is the first row that has values in the `columns` where most rows have them. `above` precede it."""
+
+    def __init__(self, path: Path) -> None:
+        self._lines = read_text(path, max_bytes=MAX_TABLE_BYTES, lenient=True).split("\n")
+        self.delimiter = _delimiter(self._lines)
+        top = list(islice(self.rows(), _INSPECTED_ROWS))
+        if any(len(row.cells) > MAX_COLUMNS for row in top):
+            raise FxqError(f"{path} has more than {MAX_COLUMNS} columns; save one sample to a row")
+        # A name such as "adc" is a hexadecimal word too, so those count only in a table that has many.
+        with_letters = sum(any(HEX_WORD.fullmatch(c) and not is_number(c) for c in row.cells) for row in top)
+        self._is_hexadecimal = with_letters > max(len(top) / 10, 2)
+        patterns = [self.value_columns(row) for row in top]
+        if not any(patterns):
+            raise FxqError(f"{path} has no rows of numbers; save I and Q as two columns")
+        self.columns = Counter(filter(None, patterns)).most_common(1)[0][0]
+        self.first, self.above = top[patterns.index(self.columns)], top[: patterns.index(self.columns)]
+
+    def rows(self) -> Iterator[Row]:
+        """The rows that hold anything, without their trailing empty cells."""
+        for number, line in enumerate(self._lines, start=1):
+            if _COMMENT.match(line):
+                continue
+            if '"' in line:
+                cells = next(csv.reader([line.strip(" ")], delimiter=self.delimiter, skipinitialspace=True))
+            else:
+                cells = line.split(None if self.delimiter == " " else self.delimiter)
+            cells = [cell.strip() for cell in cells]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield Row(number, cells)
+
+    def is_value(self, cell: str) -> bool:
+        return is_number(cell) or bool(self._is_hexadecimal and HEX_WORD.fullmatch(cell))
+
+    def value_columns(self, row: Row) -> tuple[int, ...]:
+        """Where a row has values, known or not. A letter such as x is a name in a row that has only names."""
+        known = [column for column, cell in enumerate(row.cells) if self.is_value(cell)]
+        unknown = [column for column, cell in enumerate(row.cells) if is_unknown(cell)]
+        all_unknown = len(unknown) == len(row.cells) and len("".join(row.cells)) > len(set(row.cells))
+        return tuple(sorted({*known, *unknown})) if known or all_unknown else ()
+
+    def headers(self) -> list[Row]:
+        """The rows that may name the columns, the likeliest first. They reach over all columns, unlike a title."""
+        settings = [index for index, row in enumerate(self.above) if self._is_setting(row)]
+        below_settings = self.above[settings[-1] + 1 :] if settings else self.above
+        spanning = [
+            row for row in below_settings if len(row.cells) > self.columns[-1] and not _RADIX_ROW.match(row.cells[0])
+        ]
+        if settings and below_settings and len(below_settings[-1].cells) <= self.columns[-1]:
+            return []  # settings in words, closed by a line such as "Data"
+        return spanning[-2:] + spanning[:-2]  # the last may be a row of units
+
+    def stated_radix(self, header: Row | None, column: int) -> str:
+        """Vivado has a row of radices under the header. Signal Tap ends the line that defines a bus with its radix."""
+        name = header.cells[column] if header else None
+        for _, cells in self.above:
+            if _RADIX_ROW.match(cells[0]) and column < len(cells):
+                return _RADIX_ROW.sub("", cells[column])
+            if cells[0].endswith("=") and cells[0].rstrip("= ") == name:
+                return cells[-1]
+        return ""
+
+    def _is_setting(self, row: Row) -> bool:
+        """A name and then a number, as in "SampleRate,1e6"."""
+        return row.cells[0][:2].isalpha() and not self.is_value(row.cells[0]) and any(map(is_number, row.cells[1:2]))
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The first separator that most lines have. The comma comes late, since it may be a decimal one."""
+    sample = list(islice((line for line in lines if any(map(str.isdigit, line))), _INSPECTED_ROWS))
+    for delimiter in ";\t|,":
+        if 2 * sum(delimiter in line for line in sample) > len(sample):
+            return delimiter
+    # The spaces of 1 + 2j do not separate columns.
+    return "," if sample and sample[-1].rstrip(" )").endswith(("i", "j")) else " "
