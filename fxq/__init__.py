@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from fxq.fixedpoint.format import Format as Format
     from fxq.hardware.export.check import check as check
     from fxq.hardware.export.write import export as export
+    from fxq.hardware.sizing.size import size as size
     from fxq.quantizers.kmeans import KMeansQuantizer as KMeansQuantizer
     from fxq.quantizers.lloyd_max import LloydMaxQuantizer as LloydMaxQuantizer
     from fxq.quantizers.quantizer import Encoded as Encoded
@@ -43,6 +44,7 @@ _HOMES = {
     "export": "hardware.export.write",
     "load_scenarios": "scenarios.scenario_file",
     "run": "sweeps.sweep",
+    "size": "hardware.sizing.size",
     "sweep": "sweeps.sweep",
 }
 __all__ = list(_HOMES)

@@ -41,7 +41,7 @@ def scenarios(file: str | None, formats: tuple[str, ...], **typed: str | None) -
         for name in SETTINGS
         if (value := typed.get(name)) is not None
     }
-    given["formats"] = dict(map(_signal_and_format, formats))
+    given["formats"] = by_signal("--format", formats)
     points = Scenario().vary(**given) if file is None else load_scenarios(file, **given)
     for reading in dict.fromkeys(_reading(point) for point in points if point.channels is not None):
         click.echo(reading, err=True)
@@ -54,13 +54,14 @@ def one_scenario(points: list[Scenario], purpose: str) -> Scenario:
     return points[0]
 
 
-def _signal_and_format(typed: str) -> tuple[str, str]:
-    signal, equals, format = typed.partition("=")
-    if not equals:
-        raise FxqError(f"--format {typed!r} names no signal; write it like gamma=Q2.14")
-    if "=" in format:
-        raise FxqError(f"--format {typed!r} names several signals; repeat --format for each")
-    return signal, format
+def by_signal(option: str, typed: tuple[str, ...]) -> dict[str, str]:
+    """The values of an option that is repeated as SIGNAL=VALUE."""
+    for each in typed:
+        if "=" not in each:
+            raise FxqError(f"{option} {each!r} names no signal; write it like gamma=Q2.14")
+        if each.count("=") > 1:
+            raise FxqError(f"{option} {each!r} names several signals; repeat {option} for each")
+    return dict(each.split("=") for each in typed)
 
 
 def _reading(scenario: Scenario) -> str:

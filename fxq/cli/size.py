@@ -1,6 +1,6 @@
 """fxq size"""
 
-import math
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,64 +16,43 @@ SEARCH_SAMPLES = 256  # the search spends its time on drops instead
 @click.command()
 @options.scenario
 @click.option("--max-loss", type=float, metavar="BITS", help="Find the cheapest formats within this loss of SE")
+@click.option("--percentile", type=float, metavar="P", help="Limit this percentile of the users' loss, not its mean")
+@click.option("--max-evm", metavar="EVM", help="Find the cheapest formats within this EVM, such as 8% or 0.08")
+@click.option("--pin", multiple=True, metavar="SIGNAL=WORD", help="Fix a format or a width: adc=Q3.9, gain=18")
 @click.option("--target-se", type=float, metavar="SE", help="Find the smallest memory that reaches this SE")
 @options.workers
 @options.as_json
 @click.option("--out", metavar="SIZED.toml", help="Save the sized scenario there, and the plot of the loss beside it")
-def size(
-    max_loss: float | None,
-    target_se: float | None,
-    jobs: Any,
-    scheduler: str | None,
-    as_json: bool,
-    out: str | None,
-    **settings: Any,
-) -> None:
-    """Find the word lengths for a loss, or the memory for an SE.
+def size(pin: tuple[str, ...], as_json: bool, out: str | None, **settings: Any) -> None:
+    """Find the word lengths for a loss or an EVM, or the memory for an SE.
 
-    With --target-se, a comma list such as --aps 8,16,32 finds the best of them too. With --max-loss, the default
-    is 512/K drops of 256 samples.
+    Word lengths hold at every point of a sweep such as --snr 0,15,30 --users 4,8. For a memory, a sweep such as
+    --aps 8,16,32 lists alternatives, and the best is taken.
     """
     from fxq.files.output import prepare_file
 
-    goals = [goal for goal in (max_loss, target_se) if goal is not None]
-    if len(goals) != 1 or not 0 < goals[0] < math.inf:
-        raise FxqError("give either --max-loss BITS or --target-se SE, with a number above 0")
+    goals = ("max_loss", "percentile", "max_evm", "target_se", "jobs", "scheduler")
+    arguments = {name: settings.pop(name) for name in goals}
+    pins = options.by_signal("--pin", pin)
     if out is not None and Path(out).suffix.lower() != ".toml":
         raise FxqError(f"--out names a scenario file, but is {out!r}; end it in .toml")
     scenarios = options.scenarios(**settings)
     path = None if out is None else prepare_file(out, settings["file"])
-    from fxq.hardware.size_memory import size_memory, smallest
-    from fxq.hardware.size_words import size_words
+    from fxq.hardware.sizing import size as sizing
     from fxq.report import sizing as report
     from fxq.report.terminal import note, print_json, progress_bar
-    from fxq.scenarios.scenario_file import save_scenarios
     from fxq.scenarios.setup import set_up
-    from fxq.sweeps.workers import Workers
 
-    if target_se is not None:
-        with progress_bar("Drops") as progress, Workers(jobs, scheduler) as workers:
-            memories = size_memory(scenarios, target_se, workers, progress)
-        if path:
-            save_scenarios(path, [smallest(memories).result.scenario])
-            note(f"Wrote {path}")
-        if as_json:
-            print_json(report.memory_record(memories, target_se))
-        else:
-            report.print_memory(memories, target_se)
-        return
-
-    scenario = options.one_scenario(scenarios, "--max-loss")
-    if settings["file"] is None and settings["samples"] is None:
-        scenario = replace(scenario, samples=max(SEARCH_SAMPLES, 4 * set_up(scenario).users))
-    with progress_bar("Drops") as progress, Workers(jobs, scheduler) as workers:
-        words = size_words(scenario, goals[0], workers, progress)
+    # The sampling noise of a drop averages out of a mean, but not out of a percentile.
+    if not any((settings["file"], settings["samples"], arguments["target_se"], arguments["percentile"])):
+        scenarios = [replace(s, samples=max(SEARCH_SAMPLES, 4 * set_up(s).users)) for s in scenarios]
+    with progress_bar("Drops") as progress, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: note(str(message))
+        sized = sizing.size(scenarios, pin=pins, progress=progress, **arguments)
     if path:
-        save_scenarios(path, [words.scenario])
-        report.save_loss_plot(path.with_suffix(".png"), words)
-        note(f"Wrote {path} and {path.with_suffix('.png')}")
+        report.save_sizing(path, sized)
     if as_json:
-        print_json(report.words_record(words))
+        print_json(sized.as_row())
     else:
-        report.print_words(words)
-    report.warn_words(words)
+        report.print_sizing(sized)
+    report.warn_sizing(sized)

@@ -23,7 +23,7 @@ def compare_schemes(baseline_memory: str, jobs: Any, scheduler: str | None, out:
     from fxq.emulation.drop import one_drop
     from fxq.files.output import prepare_folder, write_csv
     from fxq.hardware.cost import network_storage_cost
-    from fxq.hardware.size_memory import size_memory
+    from fxq.hardware.sizing.memory import size_memory
     from fxq.report import settings
     from fxq.report.results import flat_row
     from fxq.report.terminal import note, print_table, progress_bar
@@ -38,7 +38,7 @@ def compare_schemes(baseline_memory: str, jobs: Any, scheduler: str | None, out:
     folder = prepare_folder(out)
     with progress_bar("Drops") as progress, Workers(jobs, scheduler) as workers:
         baseline, *results = sweep_on(workers, setups, progress=progress)
-        sizings = size_memory(scenarios, baseline.se, workers, progress)
+        sizings = size_memory(scenarios, baseline.se, workers, progress).candidates
     rows: list[dict[str, Any]] = [
         flat_row(result)
         | network_storage_cost(one_drop(result.scenario, 0))._asdict()

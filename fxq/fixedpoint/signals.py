@@ -1,5 +1,6 @@
 """The signals of an AP's data path, and their formats."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -35,7 +36,7 @@ class Formats:
                     f"the {signal} format {format} has {format.width} bits;"
                     f" the kernels are exact from {MIN_WIDTH} to {MAX_WIDTHS[signal]} bits"
                 )
-            if not -8 <= format.integer <= 32:
+            if not MIN_INTEGER <= format.integer <= 32:
                 raise FxqError(f"the {signal} format {format} misses values near 1; use -8 to 32 integer bits")
 
     def __hash__(self) -> int:
@@ -82,8 +83,32 @@ class Formats:
                 )
 
 
-MIN_WIDTH = 2
+MIN_WIDTH, MIN_INTEGER = 2, -8
 MAX_WIDTHS = {signal.name: signal.metadata["max_width"] for signal in fields(Formats)}
 SIGNALS = tuple(MAX_WIDTHS)
 # These carry a power-of-two exponent, so they never overflow and their binary point has no effect.
 SCALED_SIGNALS = tuple(signal.name for signal in fields(Formats) if signal.metadata["scaled"])
+# The deviation of a real value, for the signals that are close to Gaussian. The others lie within ±1.
+_DEVIATIONS = {"adc": 1.0, "reconstruction": 1.0, "innovation": math.sqrt(0.5), "estimate": math.sqrt(0.5)}
+
+
+def at_width(signal: str, width: int, modes: Format) -> Format:
+    """A word of that width with the modes of another, and the binary point at which the signal's error is least.
+
+    >>> [str(at_width("adc", width, Format(8, 4))) for width in (3, 8, 12)]
+    ['Q2.1', 'Q3.5', 'Q4.8']
+    """
+    integer = 1
+    if signal in _DEVIATIONS:
+        integer = min(range(1, 6), key=lambda bits: _gaussian_error(2 ** (bits - 1) / _DEVIATIONS[signal], width))
+    if modes.overflow == "wrap" and signal not in SCALED_SIGNALS:  # a rare overflow is no longer a small error
+        integer += 1
+    return replace(modes, width=width, fraction=width - integer)
+
+
+def _gaussian_error(full_scale: float, width: int) -> float:
+    """The power of the rounding error and the clipping error, for a unit Gaussian."""
+    step = full_scale / 2 ** (width - 1)
+    edge = full_scale - step / 2  # the highest word is a step short of full scale, and the lowest is not
+    tails, density = math.erfc(edge / math.sqrt(2)), math.exp(-(edge**2) / 2) / math.sqrt(2 * math.pi)
+    return step**2 / 12 + (1 + edge**2) * tails - 2 * edge * density

@@ -10,7 +10,8 @@ from typing import Any
 from fxq.files.output import write_atomically
 
 STYLE: Any = {"text.parse_math": False, "axes.grid": True, "grid.alpha": 0.3, "legend.fontsize": "small"}
-SE_LABEL = "SE per user (bit/s/Hz)"
+SE_LABEL, LOSS_LABEL = "SE per user (bit/s/Hz)", "Loss per user (bit/s/Hz)"
+LINEAR_LOSS = 0.01  # smaller losses drown in the sampling noise
 
 
 @contextmanager
@@ -38,3 +39,11 @@ def doubling_axis(axes: Any, values: Sequence[float], labels: Sequence[str] | No
     axes.set_xscale("log", base=2)
     axes.set_xticks(values, labels or [f"{value:g}" for value in values])
     axes.minorticks_off()
+
+
+def loss_axis(axes: Any, linear_below: float = LINEAR_LOSS) -> None:
+    """A logarithmic y axis that turns linear near zero, where sampling noise can make a loss negative."""
+    axes.set_yscale("symlog", linthresh=linear_below, linscale=0.5, subs=range(2, 10))
+    axes.set_ylim(bottom=-linear_below / 2)
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.set_ylabel(LOSS_LABEL)

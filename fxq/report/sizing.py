@@ -1,135 +1,131 @@
-"""What `fxq size` found: tables, JSON and the plot of loss against word length."""
+"""What `fxq size` found, as tables and files."""
 
-from collections.abc import Sequence
+import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from fxq import __version__
 from fxq.fixedpoint.signals import SCALED_SIGNALS
 from fxq.hardware.cost import LINK_WEIGHT
-from fxq.hardware.loss_meter import Loss
-from fxq.hardware.size_memory import MemorySizing, smallest
-from fxq.hardware.size_words import WordSizing
+from fxq.hardware.sizing.design import Figures, WordSizing
+from fxq.hardware.sizing.limits import Estimate
+from fxq.hardware.sizing.link_snr import link_snr
+from fxq.hardware.sizing.memory import MemorySizing
+from fxq.hardware.sizing.sample import drops_for
 from fxq.report import settings
-from fxq.report.figure import drawing, look
-from fxq.report.terminal import note, print_table
-from fxq.scenarios.scenario import as_record
+from fxq.report.sizing_plot import loss_name, save_sizing_plot, snr_range
+from fxq.report.terminal import note, print_table, print_text
+from fxq.scenarios.scenario_file import save_scenarios
+from fxq.scenarios.setup import set_up
 from fxq.units import format_memory
 
-FORMAT_VERSION = 1
-_STAMP = {"fxq_version": __version__, "format_version": FORMAT_VERSION}
-_LOWEST_LOSS = 1e-4  # of the plot; the noise of the measurement is above it
+BAR_AT_LIMIT, BAR_PER_DECADE = 20, 10  # characters
 
 
-def words_record(sizing: WordSizing) -> dict[str, Any]:
-    signals = {
-        signal: {
-            "format": str(format),
-            "width": format.width,
-            "fraction": format.fraction,
-            "ap_fixed": format.ap_fixed,
-            "matlab": format.matlab,
-            "has_exponent": signal in SCALED_SIGNALS,
-            "range": sizing.ranges.get(signal),
-            "overflows": sizing.observed.overflows[signal],
-            "loss_by_width": dict(sorted(sizing.curves[signal].items())),
-        }
-        for signal, format in sizing.formats.items()
-    }
-    return {
-        "max_loss": sizing.max_loss,
-        "loss": sizing.loss.mean,
-        "loss_stderr": sizing.loss.stderr,
-        "minimal": sizing.is_minimal,
-        "confirmed": sizing.confirmation.mean <= sizing.max_loss,
-        "confirmation_loss": sizing.confirmation.mean,
-        "confirmation_loss_stderr": sizing.confirmation.stderr,
-        "confirmation_drops": sizing.confirmation_drops,
-        "confirmation_seed": sizing.confirmation_seed,
-        "indefinite_drops": sizing.observed.indefinite_drops,
-        "cost": sizing.cost._asdict() | {"total": sizing.cost.total},
-        "signals": signals,
-        "scenario": as_record(sizing.scenario),
-    } | _STAMP
+def save_sizing(path: Path, sizing: WordSizing | MemorySizing) -> None:
+    save_scenarios(path, sizing.scenarios)
+    if isinstance(sizing, WordSizing):
+        save_sizing_plot(path.with_suffix(".png"), sizing)
+    note(f"Wrote {path}" + f" and {path.with_suffix('.png')}" * isinstance(sizing, WordSizing))
 
 
-def print_words(sizing: WordSizing) -> None:
-    record, cost = words_record(sizing), sizing.cost
-    rows = [
-        [
-            *(signal + "*" * entry["has_exponent"], entry["format"], entry["ap_fixed"], entry["matlab"]),
-            entry["width"],
-            entry["range"] and "{:.3g} to {:.3g}".format(*entry["range"]),
-            entry["overflows"],
-        ]
-        for signal, entry in record["signals"].items()
-    ]
-    headings = ["signal", "format", "HLS", "MATLAB", "bits", "range seen", "overflows"]
-    print_table(f"Formats for {settings.shared([sizing.scenario])}", headings, rows, left=4)
-    print("* a mantissa: each row has a power-of-two exponent, which the range includes. Work has no fixed range.\n")
-    print(f"Loss against float arithmetic, of at most {sizing.max_loss:g} bit/s/Hz:")
-    print(f"  {_with_error(sizing.loss)} on the drops of the search")
-    print(f"  {_with_error(sizing.confirmation)} on {sizing.confirmation_drops} other drops")
-    if sizing.is_minimal:
-        print("One bit less in any signal that can be shorter misses the limit on the drops of the search.")
-    else:
-        print("The shortest words for the drops of the search missed the limit on others, so bits were added.")
-    print(
+def print_sizing(sizing: WordSizing | MemorySizing) -> None:
+    if isinstance(sizing, MemorySizing):
+        _print_memory(sizing)
+        return
+    for print_part in (_print_formats, _print_points, _print_scan):
+        print_part(sizing)
+        print()
+    cost = sizing.cost
+    print_text(
         f"Cost of an AP: {cost.multiplier_cells:,} multiplier cells + {cost.register_bits:,} register bits"
         f" + {LINK_WEIGHT} × {cost.link_bits:,.1f} link bits = {cost.total:,.0f},"
         f" {cost.total / sizing.default_cost.total:.0%} of the default formats'."
     )
 
 
-def _with_error(loss: Loss) -> str:
-    return f"{loss.mean:.4f}" + (f" ± {loss.stderr:.4f}" if loss.stderr else "")
+def warn_sizing(sizing: WordSizing | MemorySizing) -> None:
+    if isinstance(sizing, MemorySizing):
+        return
+    (low, high), percentile = sizing.link_snr, sizing.limits.percentile
+    between = [f for point in sizing.points for f in point.scan if low < f.link_snr < high]
+    if missed := sorted({f.link_snr for f in between if f.indefinite_drops or _utilisation(sizing, f, -1) > 1}):
+        note(f"The formats miss the limit at {', '.join(map(str, missed))} dB; add those points to the sweep.")
+    if any(p.confirmation.loss.drops < drops_for(percentile, set_up(p.scenario)) for p in sizing.points):
+        note(f"The file has too few drops to show percentile {percentile:g} for channels other than its own.")
 
 
-def warn_words(sizing: WordSizing) -> None:
-    if sizing.confirmation.mean > sizing.max_loss:
-        note("These formats are NOT confirmed on other drops; search again with more --drops.")
-    if drops := sizing.observed.indefinite_drops:
-        note(f"Γ stopped being positive in {drops} drops of the search; their loss is counted.")
-
-
-def save_loss_plot(path: Path, sizing: WordSizing) -> None:
-    with drawing(path, settings.shared([sizing.scenario]), (9.5, 5.4)) as figure:
-        axes = figure.subplots()
-        for number, (signal, format) in enumerate(sizing.formats.items()):
-            widths = sorted(sizing.curves[signal])
-            losses = [max(sizing.curves[signal][width], _LOWEST_LOSS) for width in widths]
-            axes.semilogy(widths, losses, label=f"{signal}: {format.width} bits", clip_on=False, **look(number))
-        axes.axhline(sizing.max_loss, color="k", linestyle="--", linewidth=1, label="limit for all together")
-        axes.set(xlabel="Word length of one signal, with the others wide (bits)", ylabel="Loss per user (bit/s/Hz)")
-        axes.set_ylim(bottom=min(_LOWEST_LOSS, sizing.max_loss))
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter("")
-        axes.locator_params(axis="x", integer=True)
-        axes.legend(title="Chosen", loc="upper left", bbox_to_anchor=(1.01, 1))
-
-
-def memory_record(sizings: Sequence[MemorySizing], target: float) -> dict[str, Any]:
-    def entry(sizing: MemorySizing) -> dict[str, Any]:
-        bits = {"memory_bits": sizing.bits, "total_memory_bits": sizing.total_bits} if sizing.is_reached else {}
-        return {"reached": sizing.is_reached} | bits | sizing.result.as_row()
-
-    return {"target_se": target} | entry(smallest(sizings)) | {"candidates": list(map(entry, sizings))}
-
-
-def print_memory(sizings: Sequence[MemorySizing], target: float) -> None:
-    scenarios = [replace(sizing.result.scenario, memory="inf") for sizing in sizings]
-    differing, best = settings.varying(scenarios), smallest(sizings)
+def _print_formats(sizing: WordSizing) -> None:
     rows = [
         [
-            *(settings.text(sizing.result.scenario, name) for name in differing),
-            format_memory(sizing.bits) if sizing.is_reached else "out of reach",
-            format_memory(sizing.total_bits) if sizing.is_reached else None,
-            f"{sizing.result.se:.3f} ± {sizing.result.se_stderr:.3f}",
-            f"{sizing.result.se_unlimited:.3f}",
+            *(signal + "*" * (signal in SCALED_SIGNALS), f"{format}" + " (pinned)" * (signal in sizing.pinned)),
+            *(format.ap_fixed, format.width),
+            "{:.3g} to {:.3g}".format(*sizing.ranges[signal]) if signal in sizing.ranges else None,
+            sizing.overflows.get(signal, 0),
         ]
-        for sizing in sizings
+        for signal, format in sizing.formats.items()
+    ]
+    title = f"Formats for a link SNR of {snr_range(sizing)}: {settings.shared(sizing.scenarios)}"
+    print_table(title, ["signal", "format", "HLS", "bits", "range seen", "overflows"], rows, left=3)
+    print("* A mantissa: each row has a power-of-two exponent, which the range includes. Work has no fixed range.\n")
+    print_table("In MATLAB", ["signal", "type"], [(s, format.matlab) for s, format in sizing.formats.items()], left=2)
+
+
+def _print_points(sizing: WordSizing) -> None:
+    limits, points = sizing.limits, sizing.points
+    differing = [name for name in settings.varying(sizing.scenarios) if name not in ("snr", "drops", "samples")]
+    columns = {settings.heading(name): [settings.text(p.scenario, name) for p in points] for name in differing}
+    columns["link SNR"] = [f"{point.search.link_snr:.1f} dB" for point in points]
+    columns["loss in the search"] = [_bits(point.search.loss) for point in points]
+    columns["on unseen drops"] = [_bits(point.confirmation.loss) for point in points]
+    if any(point.confirmation.evm for point in points):
+        columns["EVM on those"] = [_percent(point.confirmation.evm) for point in points]
+    columns["drops"] = [f"{point.search.loss.drops} + {point.confirmation.loss.drops}" for point in points]
+    title = f"{loss_name(limits)} against float arithmetic, in bit/s/Hz per user"
+    title += f"; the limit is {limits.max_loss:g}" if limits.max_loss else ""
+    title += f"; the EVM may be {100 * limits.max_evm:g}%" if limits.max_evm else ""
+    print_table(title, list(columns), zip(*columns.values(), strict=True))
+    print("On the unseen drops, each point is within the limit with 97.5% confidence.")
+    print(f"Γ stayed positive in all of these drops, and in {sizing.positive_drops} at the highest SNR.")
+
+
+def _print_scan(sizing: WordSizing) -> None:
+    (low, high), rows = sizing.link_snr, []
+    for networks in zip(*(point.scan for point in sizing.points if point.scan), strict=True):
+        worst = max(networks, key=lambda figures: _utilisation(sizing, figures))
+        length = round(BAR_AT_LIMIT + BAR_PER_DECADE * math.log10(max(_utilisation(sizing, worst), 1e-9)))
+        bar = ("#" * min(length, BAR_AT_LIMIT)).ljust(BAR_AT_LIMIT) + "|" + "#" * min(length - BAR_AT_LIMIT, 25)
+        snr = f"{worst.link_snr:4g} dB" + " (sized)" * (low <= worst.link_snr <= high)
+        evm = [_percent(worst.evm)] if worst.evm else []
+        rows.append([snr, bar, _bits(worst.loss), *evm, f"{worst.indefinite_drops} of {worst.loss.drops}"])
+    headings = ["link SNR", "limit".center(2 * BAR_AT_LIMIT + 1), "loss", *["EVM"] * len(evm), "Γ not positive"]
+    print_table(f"Where the design ends ({BAR_PER_DECADE} marks are a factor of 10)", headings, rows, left=2)
+
+
+def _utilisation(sizing: WordSizing, figures: Figures, margins: float = 0) -> float:
+    return sizing.limits.share(figures.loss, figures.evm, margins)
+
+
+def _bits(loss: Estimate) -> str:
+    return f"{loss.value:z.4f}" + (f" ± {loss.stderr:.4f}" if loss.stderr else "")
+
+
+def _percent(evm: Estimate | None) -> str:
+    return f"{evm.value:.2%} ± {evm.stderr:.2%}" if evm else "-"
+
+
+def _print_memory(sizing: MemorySizing) -> None:
+    differing = settings.varying([replace(each.result.scenario, memory="inf") for each in sizing.candidates])
+    rows = [
+        [
+            *(settings.text(each.result.scenario, name) for name in differing),
+            format_memory(each.bits) if each.is_reached else "out of reach",
+            format_memory(each.total_bits) if each.is_reached else None,
+            f"{each.result.se:.3f} ± {each.result.se_stderr:.3f}",
+            f"{each.result.se_unlimited:.3f}",
+        ]
+        for each in sizing.candidates
     ]
     headings = [*map(settings.heading, differing), "memory", "of all APs", "SE", "unlimited"]
-    print_table(f"Memory for an SE of {target:g} bit/s/Hz per user", headings, rows)
-    print(f"Smallest: {settings.shared([best.result.scenario])}")
+    print_table(f"Memory for an SE of {sizing.target_se:g} bit/s/Hz per user", headings, rows)
+    (best,) = sizing.scenarios
+    print_text(f"Smallest, at a link SNR of {link_snr(best):.1f} dB: {settings.shared([best])}")

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -9,6 +10,8 @@ from rich import box
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
+
+TEXT_WIDTH = 120
 
 
 def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]], left: int = 0) -> None:
@@ -19,8 +22,12 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[obj
     for row in rows:
         table.add_row(*("-" if cell is None else str(cell) for cell in row))
     console = Console(width=10_000, markup=False, emoji=False, highlight=False)
-    console.print(title, style="bold")
+    console.print(textwrap.fill(title, TEXT_WIDTH), style="bold")
     console.print(table)
+
+
+def print_text(text: str) -> None:
+    print(textwrap.fill(text, TEXT_WIDTH))
 
 
 def print_json(data: object) -> None:

@@ -1,8 +1,8 @@
 """The smallest memory that reaches a spectral efficiency."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from fxq.errors import FxqError
 from fxq.scenarios.scenario import Scenario
@@ -16,7 +16,7 @@ from fxq.units import format_memory, parse_memory
 SIZES = [0, *(8 * size << octave for octave in range(34) for size in range(16, 32))]
 
 
-class MemorySizing(NamedTuple):
+class MemoryCandidate(NamedTuple):
     """The result with the smallest memory that reaches the target; if none does, with unlimited memory."""
 
     result: Result
@@ -31,10 +31,44 @@ class MemorySizing(NamedTuple):
         scenario = self.result.scenario
         return self.bits * (scenario.aps or 1 if scenario.memory_model == "per-ap" else 1)
 
+    def as_row(self) -> dict[str, Any]:
+        bits = {"memory_bits": self.bits, "total_memory_bits": self.total_bits} if self.is_reached else {}
+        return {"reached": self.is_reached} | bits | self.result.as_row()
+
+
+@dataclass(frozen=True, repr=False)
+class MemorySizing:
+    """What `fxq.size` gives for a target SE: see `memory`, `scenarios` and `as_row`."""
+
+    target_se: float
+    candidates: list[MemoryCandidate]  # one for each point of the sweep
+
+    @property
+    def best(self) -> MemoryCandidate:
+        return min((c for c in self.candidates if c.is_reached), key=lambda c: (c.bits, -c.result.se))
+
+    @property
+    def memory(self) -> str:
+        """The smallest memory with which any point reaches the target."""
+        return self.best.result.scenario.memory
+
+    @property
+    def scenarios(self) -> list[Scenario]:
+        """That one point, with that memory."""
+        return [self.best.result.scenario]
+
+    def as_row(self) -> dict[str, Any]:
+        """What `fxq size --json` prints."""
+        candidates = [candidate.as_row() for candidate in self.candidates]
+        return {"target_se": self.target_se} | self.best.as_row() | {"candidates": candidates}
+
+    def __repr__(self) -> str:
+        return f"MemorySizing({self.memory} for an SE of {self.target_se:g}, with {self.scenarios[0].aps} APs)"
+
 
 def size_memory(
     scenarios: Sequence[Scenario], target: float, workers: Workers, progress: Progress | None = None
-) -> list[MemorySizing]:
+) -> MemorySizing:
     """Bisect the memory of each scenario, on its own drops. The next smaller size misses the target."""
     unlimited = [set_up(replace(scenario, memory="inf")) for scenario in scenarios]
     results = sweep_on(workers, unlimited, progress=progress)
@@ -49,8 +83,4 @@ def size_memory(
         for (point, i), result in zip(trials.items(), sweep_on(workers, setups, progress=progress), strict=True):
             low, high = bounds[point]
             bounds[point], results[point] = ((low, i), result) if result.se >= target else ((i, high), results[point])
-    return [MemorySizing(result, point in bounds) for point, result in enumerate(results)]
-
-
-def smallest(sizings: Sequence[MemorySizing]) -> MemorySizing:
-    return min((sizing for sizing in sizings if sizing.is_reached), key=lambda s: (s.bits, -s.result.se))
+    return MemorySizing(target, [MemoryCandidate(result, point in bounds) for point, result in enumerate(results)])
