@@ -7,7 +7,7 @@ import click
 from fxq.cli import options
 
 
-@click.command()
+@click.command(cls=options.Command)
 @options.scenario
 @click.option("--ap", default="all", metavar="N|all", help="Which AP, counted from 1 [default: all]")
 @options.drop
@@ -25,6 +25,8 @@ def export(ap: str, drop: Any, out: str, **settings: Any) -> None:
     which = f"AP {aps[0]['number']}" if len(aps) == 1 else f"{len(aps)} APs"
     samples, overflows = design["blocks"] * design["vectors"], sum(record["overflows"] for record in aps)
     blocks = "one block" if design["blocks"] == 1 else f"blocks of {design['vectors']:,}"
+    if "coherence_blocks" in design:
+        blocks = f"{design['blocks']:,} × {design['coherence_blocks']:,} coherence blocks"
     click.echo(
         f"Wrote {which} to {click.format_filename(out)}: {samples:,} samples in {blocks}; overflows: {overflows:,}"
     )

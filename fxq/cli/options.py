@@ -1,12 +1,36 @@
 """The options that several commands share."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import click
 
 from fxq.errors import FxqError
-from fxq.scenarios.scenario import SETTINGS, Scenario
+from fxq.scenarios.scenario import SETTINGS, SUBJECTS, Scenario
+
+
+class Setting(click.Option):
+    """An option that `--help` lists under its subject."""
+
+    def __init__(self, *names: Any, subject: str, **details: Any) -> None:
+        super().__init__(*names, **details)
+        self.subject = subject
+
+
+class Command(click.Command):
+    """A command whose help gives its own options first, and then the settings of a scenario by subject."""
+
+    def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {subject: [] for subject in ("Options", *SUBJECTS)}
+        for parameter in self.get_params(context):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(context)):
+                groups[getattr(parameter, "subject", "Options")].append(record)
+        for subject, records in groups.items():
+            if records:
+                with formatter.section(subject):
+                    formatter.write_dl(records)
+
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else")
 drop = click.option("--drop", default="0", metavar="N", help="Which drop, counted from 0 [default: 0]")
@@ -20,15 +44,14 @@ def workers(command: Callable) -> Callable:
 def scenario(command: Callable) -> Callable:
     """An optional scenario file, and an option for each setting. Pass them all on to `scenarios`."""
     for name, setting in reversed(SETTINGS.items()):
-        help = setting.metadata["help"]
+        help, option = setting.metadata["help"], partial(click.option, cls=Setting, subject=setting.metadata["subject"])
         if name == "formats":
             help += ", such as gamma=Q2.14; repeat for others"
-            option = click.option("--format", name, multiple=True, metavar="SIGNAL=FORMAT", help=help)
+            command = option("--format", name, multiple=True, metavar="SIGNAL=FORMAT", help=help)(command)
         else:
             help += "" if setting.default is None else f" [default: {setting.default}]"
             metavar = "VALUE,…" if setting.metadata["sweeps"] else "VALUE"
-            option = click.option(f"--{name.replace('_', '-')}", metavar=metavar, help=help)
-        command = option(command)
+            command = option(f"--{name.replace('_', '-')}", metavar=metavar, help=help)(command)
     return click.argument("file", required=False, metavar="[SCENARIO]")(command)
 
 
@@ -70,4 +93,5 @@ def _reading(scenario: Scenario) -> str:
     setup = set_up(scenario)
     assert setup.file is not None
     scaled = "" if scenario.snr is None else f", scaled to {scenario.snr:g} dB"
-    return f"Read {setup.file.reading}; mean link SNR {setup.file_snr:.1f} dB{scaled}"
+    reading = f"Read {setup.file.reading}; mean link SNR {setup.file_snr:.1f} dB{scaled}"
+    return "\n".join([reading, *(f"notice: {notice}" for notice in setup.file.notices)])

@@ -9,7 +9,7 @@ from fxq.cli import options
 from fxq.files.output import prepare_file
 
 
-@click.command()
+@click.command(cls=options.Command)
 @options.scenario
 @click.option("--by-ap", is_flag=True, help="Show one drop AP by AP, with the link rates")
 @options.drop

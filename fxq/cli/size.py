@@ -13,7 +13,7 @@ from fxq.errors import FxqError
 SEARCH_SAMPLES = 256  # the search spends its time on drops instead
 
 
-@click.command()
+@click.command(cls=options.Command)
 @options.scenario
 @click.option("--max-loss", type=float, metavar="BITS", help="Find the cheapest formats within this loss of SE")
 @click.option("--percentile", type=float, metavar="P", help="Limit this percentile of the users' loss, not its mean")

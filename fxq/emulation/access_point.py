@@ -1,17 +1,17 @@
 """One AP, from its ADC words and the estimates that reach it to the estimate that it sends on."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fxq.fixedpoint.blocks import DataPath
-from fxq.rls.rls import Rls
+from fxq.rls.rls import Merge, Rls, Step
 from fxq.storage.memory import Memory
 
 
 class Trace(NamedTuple):
-    """Every signal of one block at one AP."""
+    """Every signal of one image at one AP."""
 
     adc: np.ndarray
     components: np.ndarray
@@ -24,49 +24,55 @@ class Trace(NamedTuple):
     estimate_out: np.ndarray
 
 
-class Inflow(NamedTuple):
-    """The Γ of each branch that reaches an AP, the merges that join them in that order, and their result."""
+class Covariances(NamedTuple):
+    """Γ at one AP: of each branch that arrives, after each merge, and before and after the AP's own update."""
 
     arrivals: Sequence[np.ndarray]
-    merges: list[Any]
-    gamma: np.ndarray
+    merged: Sequence[np.ndarray]
+    incoming: np.ndarray
+    outgoing: np.ndarray
 
 
-def join_branches(rls: Rls, path: DataPath, arrivals: Sequence[np.ndarray]) -> Inflow:
-    gamma, merges = arrivals[0] if arrivals else rls.prior(path), []
+def join_branches(
+    rls: Rls, path: DataPath, arrivals: Sequence[np.ndarray]
+) -> tuple[list[Merge], list[np.ndarray], np.ndarray]:
+    """The merges that join the branches in that order, Γ after each, and the Γ that the AP starts from."""
+    gamma, merges, merged = arrivals[0] if arrivals else rls.prior(path), [], []
     for other in arrivals[1:]:
-        merges.append(rls.merge(path, gamma, other))
-        gamma = merges[-1].gamma
-    return Inflow(arrivals, merges, gamma)
+        merge, gamma = rls.merge(path, gamma, other)
+        merges.append(merge)
+        merged.append(gamma)
+    return merges, merged, gamma
+
+
+def is_positive(rls: Rls, path: DataPath, gamma: np.ndarray) -> bool:
+    """Whether Γ is positive definite in every block."""
+    return bool(np.linalg.eigvalsh(rls.covariance(path, gamma))[:, 0].min() > 0)
 
 
 class AccessPoint(NamedTuple):
-    """An AP with its tables for one channel."""
+    """An AP with its tables for one drop's channels."""
 
     rls: Rls
     memory: Memory
-    inflow: Inflow
-    step: Any
+    merges: Sequence[Merge]
+    step: Step
 
     @property
     def steps_are_positive(self) -> bool:
-        return all(step.positive for step in (*self.inflow.merges, self.step))
-
-    def stays_positive(self, path: DataPath) -> bool:
-        """Whether Γ was positive in every step here, and leaves so."""
-        return self.steps_are_positive and bool(np.linalg.eigvalsh(self.rls.covariance(path, self.step.gamma))[0] > 0)
+        return self.step.positive and all(merge.positive for merge in self.merges)
 
     def process(self, path: DataPath, adc: np.ndarray, arrivals: Sequence[np.ndarray]) -> Trace:
-        rls, memory, step = self.rls, self.memory, self.step
+        memory, step = self.memory, self.step
         components = memory.rotate(path, adc)
         image = memory.write(components)
 
         # From here on the AP has only the image, the tables and the arriving estimates.
-        estimate = arrivals[0] if arrivals else rls.start(memory.vectors)
-        for merge, other in zip(self.inflow.merges, arrivals[1:], strict=True):
-            estimate = rls.join(path, merge, estimate, other)
-        prediction = rls.predict(path, step, estimate)
-        words = memory.read(path, image, rls.as_words(path, prediction) if memory.needs_prediction else None)
-        innovation = rls.innovate(path, step, words, prediction)
-        corrected = rls.correct(path, step, estimate, innovation)
+        estimate = arrivals[0] if arrivals else self.rls.start()
+        for merge, other in zip(self.merges, arrivals[1:], strict=True):
+            estimate = merge.join(path, estimate, other)
+        prediction = step.predict(path, estimate)
+        words = memory.read(path, image, step.as_words(path, prediction) if memory.needs_prediction else None)
+        innovation = step.innovate(path, words, prediction)
+        corrected = step.correct(path, estimate, innovation)
         return Trace(adc, components, image, arrivals, estimate, prediction, words, innovation, corrected)

@@ -1,6 +1,7 @@
 """The random part of one drop. It depends on the seed, the sizes and the drop's index, never on the scheme."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from fxq.network.geometry import draw_links
 from fxq.network.symbols import modulate
 from fxq.scenarios.scenario import MAX_DROPS, QAM_ORDERS, Scenario
 from fxq.scenarios.setup import Setup, set_up
+from fxq.theory.principal import Components, principal_components
 from fxq_kernels.front_end import add_signal, digitize, gaussians
 
 
@@ -26,23 +28,33 @@ class Drop:
             measured = stored[0]
         self.channels = self._draw(np.random.default_rng(channel_seed)) if measured is None else perfect_csi(measured)
 
+    @cached_property
+    def whitened(self) -> np.ndarray:
+        """The channels that the APs know, (AP, block, antenna, user), in units of the noise that they allow for."""
+        return self.channels.whitened()
+
+    @cached_property
+    def principal(self) -> Components:
+        return principal_components(self.whitened)
+
     def symbols(self, start: int) -> np.ndarray:
-        """What the users send in the block that begins at sample `start`, shape (user, sample)."""
-        draws = gaussians(self._symbol_key, 0, self.setup.users, start, self.setup.vectors).view(np.complex64)[..., 0]
+        """What the users send in the image that begins at sample `start`, shape (user, vector)."""
+        draws = gaussians(self._symbol_key, 0, self.setup.users, start, self.setup.band.vectors).view(np.complex64)
         order = QAM_ORDERS.get(self.setup.scenario.symbols)
-        return modulate(draws.astype(complex), order) if order else draws
+        return modulate(draws[..., 0].astype(complex), order) if order else draws[..., 0]
 
     def receiver(self, symbols: np.ndarray, start: int) -> Callable[[DataPath, int, np.ndarray], np.ndarray]:
-        """For that block, a function from an AP and the gain control of its antennas to its ADC words."""
+        """For that image, a function from an AP and its gain control (block, antenna) to its ADC words."""
         sent = np.multiply(symbols[:, None], [[1 + 0j], [1j]], dtype=np.complex64).view(np.float32)
         whitening, antennas = (self.channels.noise**-0.5).tolist(), self.setup.antennas_per_ap
+        edges, vectors = self.setup.band.edges, symbols.shape[1]
 
         def adc_words(path: DataPath, ap: int, gains: np.ndarray) -> np.ndarray:
-            noise, adc = gaussians(self._noise_key, ap * antennas, antennas, start, symbols.shape[1]), path.formats.adc
-            received = noise.reshape(antennas, -1)
-            add_signal(received, self.channels.true[ap], sent)
-            words, overflows = digitize(received, gains * whitening[ap], adc.fraction, adc.rule)
-            return path.count("adc", words.reshape(noise.shape), overflows)
+            received = gaussians(self._noise_key, ap * antennas, antennas, start, vectors).reshape(antennas, -1)
+            add_signal(received, self.channels.true[ap], edges, sent)
+            adc, words = path.formats.adc, np.empty(received.shape, np.int32)
+            overflows = digitize(received, gains * whitening[ap], edges, adc.fraction, adc.rule, words)
+            return path.count("adc", words.reshape(antennas, vectors, 2), overflows)
 
         return adc_words
 
@@ -51,7 +63,7 @@ class Drop:
         gains, azimuths = draw_links(setup.aps, setup.users, rng)
         gains *= setup.power_ratio if scenario.snr is None else 10 ** (scenario.snr / 10) / gains.mean()
         fading = Fading(gains, azimuths if scenario.fading == "correlated" else None, setup.antennas_per_ap)
-        channels = fading.draw(rng)
+        channels = fading.draw(rng, setup.band.blocks)
         return estimate_channels(channels, fading, scenario.pilots, rng) if scenario.pilots else perfect_csi(channels)
 
 

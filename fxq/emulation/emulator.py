@@ -1,59 +1,74 @@
-"""All APs of one drop: their tables once, then blocks of samples through them."""
+"""All APs of one drop: their tables once, then the samples through them, an image at a time."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 
-from fxq.emulation.access_point import AccessPoint, Trace, join_branches
+from fxq.emulation.access_point import AccessPoint, Covariances, Trace, is_positive, join_branches
 from fxq.emulation.drop import Drop
 from fxq.fixedpoint.blocks import DataPath
-from fxq.network.budget import block_budget
+from fxq.network.budget import image_budget
 from fxq.rls.fixed import FixedRls
 from fxq.rls.floating import FloatRls
 from fxq.rls.rls import Rls
-from fxq.storage.plan import Plan, keep_adc_words
-from fxq.storage.site import Options, Site, survey
+from fxq.storage.plan import Plan, plan_within_budget
+from fxq.storage.site import Options, Site, sites_of
+from fxq.theory import model
+from fxq.theory.measured_se import ExpectedErrors
 
 
 class Emulator:
-    def __init__(self, drop: Drop, path: DataPath | None = None) -> None:
-        """`path` is for a data path that does more than compute, such as watching the signals."""
+    def __init__(self, drop: Drop, path: DataPath | None = None, keep: Container[int] = ()) -> None:
+        """`path` is for a data path that does more than compute, such as watching the signals.
+
+        Γ is large on a band, so `covariances` holds it only for the APs in `keep`, and for the last.
+        """
         setup = drop.setup
         path = path or DataPath(setup.formats)
         self.drop, self.path, self.topology = drop, path, setup.topology
-        is_fixed = setup.scenario.arithmetic == "fixed"
-        self.rls: Rls = FixedRls(setup.users, setup.square_root) if is_fixed else FloatRls(setup.users)
+        is_fixed, sizes = setup.scenario.arithmetic == "fixed", (setup.users, setup.band)
+        self.rls: Rls = FixedRls(*sizes, setup.square_root) if is_fixed else FloatRls(*sizes)
         self.sites: dict[int, Site] = {}
+        self.plans: dict[int, Plan] = {}
         self.aps: dict[int, AccessPoint] = {}
+        self.covariances: dict[int, Covariances] = {}
         self.overflows_by_ap: Counter[int] = Counter()
+        in_flight: dict[int, np.ndarray] = {}
         for site, plan in _plans(drop, path):
-            arrivals = [self.aps[child].step.gamma for child in self.topology.children[site.number]]
-            inflow = join_branches(self.rls, path, arrivals)
-            step = self.rls.absorb(path, inflow.gamma, plan.channel, plan.noise)
-            self.sites[site.number] = site
-            self.aps[site.number] = AccessPoint(self.rls, plan.memory, inflow, step)
-            self._charge_new_overflows(site.number)
+            index = site.number
+            arrivals = [in_flight.pop(child) for child in self.topology.children[index]]
+            merges, merged, gamma = join_branches(self.rls, path, arrivals)
+            step, in_flight[index] = self.rls.absorb(path, gamma, plan.channel, plan.noise)
+            self.sites[index], self.plans[index] = site, plan
+            self.aps[index] = AccessPoint(self.rls, plan.memory, merges, step)
+            if index in keep or self.topology.parents[index] is None:
+                self.covariances[index] = Covariances(arrivals, merged, gamma, in_flight[index])
+            self._charge_new_overflows(index)
 
-    def blocks(self) -> Iterator[tuple[np.ndarray, Iterator[tuple[int, Trace]]]]:
-        """For each block: the symbols that count towards the drop's samples, and each AP's trace in turn."""
+    def images(self) -> Iterator[tuple[np.ndarray, Iterator[tuple[int, Trace]]]]:
+        """For each image: the symbols that count towards the drop's samples, and each AP's trace in turn."""
         setup = self.drop.setup
-        for start in range(0, setup.scenario.samples, setup.vectors):
+        for start in range(0, setup.scenario.samples, setup.band.vectors):
             symbols = self.drop.symbols(start)
             yield symbols[:, : setup.scenario.samples - start], self._traces(symbols, start)
 
     def estimates(self, trace: Trace, samples: int) -> np.ndarray:
         return self.rls.symbols(self.path, trace.estimate_out)[:, :samples]
 
-    @property
-    def final_covariance(self) -> np.ndarray:
-        return self.rls.covariance(self.path, self.aps[self.topology.order[-1]].step.gamma)
+    def expected_errors(self) -> ExpectedErrors:
+        """Of the final estimate, in float arithmetic from the plans, so that a broken Γ cannot break a measure."""
+        rows = np.concatenate([plan.whitened() for plan in self.plans.values()], axis=1)
+        return ExpectedErrors(self.drop.setup.band, model.information(rows))
+
+    def is_positive_at(self, index: int) -> bool:
+        """Whether Γ was positive in every step at an AP that is kept, and leaves it so."""
+        return self.aps[index].steps_are_positive and is_positive(self.rls, self.path, self.covariances[index].outgoing)
 
     @property
     def stays_positive(self) -> bool:
         """Updates only lower Γ, so a Γ that went wrong without a step noticing is still wrong at the end."""
-        last = self.aps[self.topology.order[-1]]
-        return all(ap.steps_are_positive for ap in self.aps.values()) and last.stays_positive(self.path)
+        return all(ap.steps_are_positive for ap in self.aps.values()) and self.is_positive_at(self.topology.order[-1])
 
     @property
     def memory_used(self) -> float:
@@ -78,19 +93,19 @@ class Emulator:
 def _plans(drop: Drop, path: DataPath) -> Iterator[tuple[Site, Plan]]:
     """The firmware's part. It works in floats from CSI alone, so both arithmetics get the same tables."""
     setup, scenario = drop.setup, drop.setup.scenario
-    options = Options(setup.formats, setup.vectors, scenario.packing == "whole-bit", scenario.states)
-    budgets = [block_budget(bits, setup.vectors) for bits in setup.bits_per_vector]
-    sites = survey(drop.channels.whitened(), budgets, options)
-    planner, firmware = setup.scheme.load(), FloatRls(setup.users)
+    options = Options(setup.formats, setup.band, scenario.packing == "whole-bit", scenario.states, setup.across_band)
+    budgets = [image_budget(bits, setup.band.vectors) for bits in setup.bits_per_vector]
+    sites = sites_of(drop.whitened, drop.principal, budgets, options)
+    planner, firmware = setup.scheme.load(), FloatRls(setup.users, setup.band)
     gammas: dict[int, np.ndarray] = {}
-    doubts = (1 - 1 / drop.channels.noise).tolist()
+    csi_errors = (1 - 1 / drop.channels.noise).tolist()
     for index in setup.topology.order:
-        site, children, gamma = sites[index], setup.topology.children[index], None
-        if setup.scheme.side_information:
-            gamma = join_branches(firmware, path, [gammas.pop(child) for child in children]).gamma
-            doubts[index] = max(doubts[ap] for ap in (index, *children))
-            site = site._replace(gamma=gamma, doubt=doubts[index])
-        plan = keep_adc_words(site) or planner(site)
-        if gamma is not None:
-            gammas[index] = firmware.absorb(path, gamma, plan.channel, plan.noise).gamma
+        site, children = sites[index], setup.topology.children[index]
+        if not setup.scheme.side_information:
+            yield site, plan_within_budget(planner, site)
+            continue
+        *_, gamma = join_branches(firmware, path, [gammas.pop(child) for child in children])
+        csi_errors[index] = max(csi_errors[ap] for ap in (index, *children))
+        plan = plan_within_budget(planner, site._replace(gamma=gamma, csi_error=csi_errors[index]))
+        _, gammas[index] = firmware.absorb(path, gamma, plan.channel, plan.noise)
         yield site, plan

@@ -5,33 +5,42 @@ import numpy as np
 from fxq.emulation.drop import Drop
 from fxq.emulation.emulator import Emulator
 from fxq.emulation.tally import Tally
-from fxq.network.symbols import decide
 from fxq.scenarios.scenario import QAM_ORDERS
 from fxq.theory import model
-from fxq.theory.measured_se import ErrorCovariance
+from fxq.theory.measured_evm import SIGNIFICANT, SymbolErrors
+from fxq.theory.measured_se import ErrorCovariance, sampling_error
+from fxq.theory.principal import row_powers
 
 
-def compress(drop: Drop) -> model.Compressed:
-    """The drop under the test channel that matches its scheme."""
-    budgets = np.array(drop.setup.bits_per_vector, float)
-    return model.compress(drop.channels.whitened(), budgets, drop.setup.scheme.element_wise)
+def compress(drop: Drop, across_band: bool = False) -> model.Compressed:
+    """The drop under the test channel that matches its scheme; by default with the paper's allocation."""
+    setup, rows = drop.setup, drop.whitened
+    if setup.scheme.element_wise:
+        powers = row_powers(rows)
+    else:
+        rows, powers = drop.principal.directions @ rows, drop.principal.powers
+    return model.compress(rows, powers, np.array(setup.bits_per_vector, float), setup.band.shares, across_band)
 
 
 def measure(drop: Drop, tally: Tally) -> None:
     """Add the drop to the tally."""
+    setup, shares = drop.setup, drop.setup.band.shares
     compressed = compress(drop)
     information = model.information(compressed.whitened())
-    se_model = model.joint_se(information)
-    if drop.setup.scheme.planner:
+    se_model = model.joint_se(information, shares)
+    if setup.scheme.planner:
         se, se_users, lab_figures = emulate(Emulator(drop), tally)
     else:
-        se, se_users, lab_figures = se_model, model.separate_se(information), {}
-        spent = compressed.bits.sum(axis=1)
+        if setup.across_band:
+            compressed = compress(drop, across_band=True)
+            information = model.information(compressed.whitened())
+        se, se_users, lab_figures = model.joint_se(information, shares), model.separate_se(information, shares), {}
+        spent = compressed.bits.sum(axis=(1, 2))
         tally.memory_used = max(tally.memory_used, float(np.any((spent > 0) & (spent < np.inf))))
     tally.record(
         se=se,
         se_model=se_model,
-        se_unlimited=model.joint_se(model.information(drop.channels.whitened())),
+        se_unlimited=model.joint_se(model.information(drop.whitened), shares),
         gap=se - se_model,
         se_users=se_users,
         se_separate=se_users.mean(),
@@ -40,23 +49,30 @@ def measure(drop: Drop, tally: Tally) -> None:
 
 
 def emulate(emulator: Emulator, tally: Tally) -> tuple[float, np.ndarray, dict[str, float]]:
-    """The joint SE, the SE of each user alone, and the figures of QAM symbols. The counts go to the tally."""
+    """The joint SE, the SE of each user alone, and the figures of QAM symbols. The counts go to the tally.
+
+    An estimate that is worse than none has the rate 0. If it is so beyond the sampling error, the drop has failed.
+    """
     setup = emulator.drop.setup
     order = QAM_ORDERS.get(setup.scenario.symbols)
-    # An MMSE estimate is shrunk by 1 - Γ_kk, which a demodulator undoes. The floor is for users that are not heard.
-    shrinkage = (1 - emulator.final_covariance.diagonal().real).clip(1e-6)[:, None]
-    errors, error_power, symbol_errors = ErrorCovariance(setup.users), 0.0, 0
-    for symbols, traces in emulator.blocks():
+    expected = emulator.expected_errors() if order or setup.band.blocks > 1 else None
+    errors, demodulator = ErrorCovariance(setup.users), SymbolErrors(order, expected) if order and expected else None
+    for symbols, traces in emulator.images():
         for index, trace in traces:
             tally.wraps += emulator.aps[index].memory.wraps(trace.components, trace.reconstruction)
         estimates = emulator.estimates(trace, symbols.shape[1])
-        errors.add(symbols - estimates)
-        if order:
-            error_power += float(np.sum(np.abs(estimates / shrinkage - symbols) ** 2))
-            symbol_errors += int(np.count_nonzero(decide(estimates / shrinkage, order) != symbols))
+        errors.add(symbols - estimates, expected)
+        if demodulator:
+            demodulator.add(symbols, estimates)
+    se = errors.joint_se()
     tally.overflows += emulator.path.overflows
     tally.indefinite_drops += not emulator.stays_positive
+    tally.failed_drops += se < 0 and -se > SIGNIFICANT * sampling_error(setup.scenario.samples, setup.users)
     tally.memory_used = max(tally.memory_used, emulator.memory_used)
-    sent = setup.users * setup.scenario.samples
-    lab_figures = {"error_power": error_power / sent, "ser": symbol_errors / sent} if order else {}
-    return errors.joint_se(), errors.separate_se(), lab_figures
+    lab_figures = {}
+    if demodulator:
+        lab_figures = {
+            "error_power": demodulator.error_power(not setup.scenario.pilots),
+            "ser": demodulator.error_rate(),
+        }
+    return max(se, 0.0), errors.separate_se().clip(0), lab_figures

@@ -15,6 +15,7 @@ class Tally:
     overflows: Counter[str] = field(default_factory=Counter)
     wraps: int = 0
     indefinite_drops: int = 0
+    failed_drops: int = 0
     memory_used: float = 0.0
 
     def record(self, **figures: ArrayLike) -> None:
@@ -30,6 +31,7 @@ class Tally:
         self.overflows += other.overflows
         self.wraps += other.wraps
         self.indefinite_drops += other.indefinite_drops
+        self.failed_drops += other.failed_drops
         self.memory_used = max(self.memory_used, other.memory_used)
 
     def mean(self, name: str) -> np.ndarray:

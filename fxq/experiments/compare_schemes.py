@@ -13,7 +13,7 @@ from fxq.storage.schemes import REAL_SCHEMES
 BASELINE = "ec-bfp"
 
 
-@click.command(context_settings=HELP_OPTIONS)
+@click.command(cls=options.Command, context_settings=HELP_OPTIONS)
 @options.scenario
 @click.option("--baseline-memory", default="256KB", show_default=True, help=f"The memory that {BASELINE} gets")
 @options.workers

@@ -13,7 +13,7 @@ from fxq.storage.schemes import REAL_SCHEMES
 DEFAULTS = {"aps": "2,4,8,16,32,64,128", "scheme": ",".join(REAL_SCHEMES), "drops": "6", "samples": "512"}
 
 
-@click.command(context_settings=HELP_OPTIONS)
+@click.command(cls=options.Command, context_settings=HELP_OPTIONS)
 @options.scenario
 @options.workers
 @click.option("--out", default="results/compare_tstch", metavar="DIR", show_default=True, help="Folder for the files")

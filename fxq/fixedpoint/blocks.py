@@ -1,4 +1,7 @@
-"""Arithmetic on blocks of samples: int32 words of shape (rows, samples, 2), the last axis (I, Q)."""
+"""Arithmetic on samples: int32 words of shape (rows, samples, 2), the last axis (I, Q).
+
+Tables have a leading axis of coherence blocks. Block b serves the samples from edges[b] to edges[b + 1].
+"""
 
 from collections import Counter
 from typing import NamedTuple
@@ -7,7 +10,7 @@ import numpy as np
 
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import Formats
-from fxq_kernels.products import multiply_add, subtract
+from fxq_kernels.products import SCRATCH_WIDTH, SPARE_ROWS, multiply_add, subtract
 from fxq_kernels.rounding import Rule, cast_floats
 from fxq_kernels.scaled import rows_from_floats
 
@@ -15,19 +18,29 @@ _NOTHING = np.zeros((0, 1, 2), np.int32)
 
 
 class ScaledRows(NamedTuple):
-    """A complex matrix whose row r is mantissas[r] · 2^exponents[r]."""
+    """A complex matrix for each block, whose row r is mantissas[block, r] · 2^exponents[block, r]."""
 
-    mantissas: np.ndarray
-    exponents: np.ndarray
+    mantissas: np.ndarray  # int32 (block, row, column, 2)
+    exponents: np.ndarray  # int64 (block, row)
+
+    @classmethod
+    def zeros(cls, blocks: int, rows: int, columns: int) -> "ScaledRows":
+        return cls(np.zeros((blocks, rows, columns, 2), np.int32), np.zeros((blocks, rows), np.int64))
 
     @classmethod
     def nearest(cls, values: np.ndarray, format: Format) -> "ScaledRows":
         """Each row rounded to the format's width, at the exponent that fills it."""
-        mantissas, exponents = rows_from_floats(as_floats(values), word_of(format))
-        return cls(mantissas.reshape(*values.shape, 2), exponents)
+        table = cls.zeros(*values.shape)
+        rows_from_floats(as_floats(values), word_of(format), *table.flat())
+        return table
+
+    def flat(self) -> tuple[np.ndarray, np.ndarray]:
+        """As the kernels take it, with rows of I, Q, I, Q…"""
+        blocks, rows, columns, _ = self.mantissas.shape
+        return self.mantissas.reshape(blocks, rows, 2 * columns), self.exponents
 
     def values(self) -> np.ndarray:
-        return as_complex(self.mantissas, np.exp2(self.exponents)[:, None, None])
+        return as_complex(self.mantissas, np.exp2(self.exponents)[..., None, None])
 
 
 def word_of(format: Format) -> tuple[int, int]:
@@ -44,24 +57,54 @@ def as_complex(words: np.ndarray, step: float | np.ndarray) -> np.ndarray:
     return np.multiply(words, step, dtype=float, order="C").view(complex)[..., 0]
 
 
+def as_pairs(words: np.ndarray) -> np.ndarray:
+    """The same memory with I and Q as one int64, which moves several times faster."""
+    return np.ndarray(words.shape[:2], np.int64, words)
+
+
 class DataPath:
     """Computes signals in their formats, and counts each signal's overflows."""
 
     def __init__(self, formats: Formats) -> None:
         self.formats = formats
         self.overflows: Counter[str] = Counter()
+        self._scratch = np.zeros((SPARE_ROWS, SCRATCH_WIDTH), np.int64)
 
     def multiply(
-        self, matrix: ScaledRows, block: np.ndarray, source: str, target: str, plus: np.ndarray = _NOTHING
+        self,
+        matrix: ScaledRows,
+        edges: np.ndarray,
+        samples: np.ndarray,
+        source: str,
+        target: str,
+        plus: np.ndarray = _NOTHING,
     ) -> np.ndarray:
-        """plus + matrix @ block, rounded once. `block` is in the source's format and `plus` in the target's."""
-        return self.count(target, *multiply_add(*matrix, block, plus, *self._cast(source, target)))
+        """plus + matrix @ samples, rounded once. `samples` are in the source's format and `plus` in the target's."""
+        if len(self._scratch) < SPARE_ROWS + len(samples):
+            self._scratch = np.zeros((SPARE_ROWS + len(samples), SCRATCH_WIDTH), np.int64)
+        out, cast = np.empty((matrix.exponents.shape[1], samples.shape[1], 2), np.int32), self._cast(source, target)
+        overflows = multiply_add(*matrix, edges, as_pairs(samples), as_pairs(plus), *cast, as_pairs(out), self._scratch)
+        return self.count(target, out, overflows)
 
     def rescale(
-        self, block: np.ndarray, exponents: np.ndarray, source: str, target: str, minus: np.ndarray = _NOTHING
+        self,
+        samples: np.ndarray,
+        scales: np.ndarray,
+        edges: np.ndarray,
+        source: str,
+        target: str,
+        minus: np.ndarray = _NOTHING,
     ) -> np.ndarray:
-        """(block - minus) · 2^exponents, with an exponent for each row, rounded once."""
-        return self.count(target, *subtract(block, minus, exponents, *self._cast(source, target)))
+        """(samples - minus) / 2^scales, with a scale for each (block, row), rounded once."""
+        out, cast = np.empty(samples.shape, np.int32), self._cast(source, target)
+        overflows = subtract(as_pairs(samples), as_pairs(minus), scales, edges, *cast, as_pairs(out), self._scratch)
+        return self.count(target, out, overflows)
+
+    def cast(self, samples: np.ndarray, source: str, target: str) -> np.ndarray:
+        """Words of one signal's format in another's."""
+        return self.rescale(
+            samples, np.zeros((1, len(samples)), np.int64), np.array([0, samples.shape[1]]), source, target
+        )
 
     def convert(self, values: np.ndarray, target: str) -> np.ndarray:
         """Complex floats as words."""

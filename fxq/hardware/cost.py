@@ -52,12 +52,15 @@ class StorageCost(NamedTuple):
 
 
 def storage_cost(memory: Memory, formats: Formats) -> StorageCost:
-    basis_words = memory.basis.mantissas.size if isinstance(memory.basis, ScaledRows) else 0
+    basis_words = memory.basis.mantissas[0].size if isinstance(memory.basis, ScaledRows) else 0
     coders = {section.coder for section in memory.sections}
     entries = sum(np.size(table) for c in coders for table in describe(c).values() if isinstance(table, list))
+    used = float(memory.band.shares @ (memory.placement >= 0).sum(axis=1)) / (memory.components or 1)
+    coding = sum(section.words * section.coder.operations for section in memory.sections) / memory.band.vectors
     return StorageCost(
-        operations=4 * basis_words + sum(2 * s.components * s.coder.operations for s in memory.sections),
-        table_bits=basis_words * formats.basis.width + entries * getattr(formats, memory.source).width,
+        operations=4 * basis_words * used + coding,
+        table_bits=memory.band.blocks * basis_words * formats.basis.width
+        + entries * getattr(formats, memory.source).width,
     )
 
 

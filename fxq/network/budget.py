@@ -25,6 +25,6 @@ def bits_per_vector(memory: float, model: str, levels: Sequence[int], subcarrier
     ]
 
 
-def block_budget(bits: Bits, vectors: int) -> float:
-    """The whole bits that a block of vectors may take, or infinity."""
+def image_budget(bits: Bits, vectors: int) -> float:
+    """The whole bits that an image of so many vectors may take, or infinity."""
     return bits.numerator * vectors // bits.denominator if isinstance(bits, Fraction) else math.inf

@@ -3,6 +3,7 @@
 import hashlib
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -14,18 +15,22 @@ from fxq.errors import FxqError, choose
 from fxq.files.arrays import as_signal, read_array
 from fxq.files.variable import join_parts
 
-AXES = ("drop", "ap", "antenna", "user")
+AXES = ("drop", "ap", "subcarrier", "antenna", "user")
+_DEFAULT_AXES = ("drop", "ap", "antenna", "user")
+_REPEATABLE = ("drop", "user")  # snapshots and batches are drops, and each antenna of a user sends a stream
 _PARTS_AXIS = "iq"
 
 
 @dataclass(frozen=True, eq=False)
 class ChannelFile:
     gains: np.ndarray
-    """Linear amplitude gains, complex128, of shape (drop, AP, antenna, user)."""
+    """Linear amplitude gains, complex128, of shape (drop, AP, coherence block, antenna, user)."""
     reading: str
     """One line that says how the file was read."""
     digest: str
     """SHA-256 of the shape and the gains, so the same in whatever container they came."""
+    notices: tuple[str, ...] = ()
+    """What may be wrong with that reading."""
 
     # Every point of a sweep asks for these, and each takes a pass over the whole file.
     @cached_property
@@ -56,29 +61,39 @@ def read_channels(
     gains = _split_into_aps(path, _in_standard_order(path, values, names), aps, "ap" in names)
     gains = np.ascontiguousarray(gains, np.complex128)
 
-    nouns = ("drop", "AP", "antenna", "user")
+    nouns = ("drop", "AP", "coherence block", "antenna", "user")
     sizes = [f"{size} {noun}{'s' * (size != 1)}" for size, noun in zip(gains.shape, nouns, strict=True)]
-    reading = f"{Path(path).name}: {stored.description}, axes {notes}: " + "{}, {} of {}, {}".format(*sizes)
-    digest = hashlib.sha256(np.array(gains.shape, "<u8").tobytes())
+    found = "{0}, {1} of {3}, {4}" + (", {2}" if "subcarrier" in names else "")
+    reading = f"{Path(path).name}: {stored.description}, axes {notes}: {found.format(*sizes)}"
+    # Stored results hold this digest, so the axis of blocks counts only where there are several.
+    digest = hashlib.sha256(np.array((gains if gains.shape[2] > 1 else gains[:, :, 0]).shape, "<u8").tobytes())
     digest.update(gains.astype("<c16", copy=False).data)
-    return ChannelFile(gains, reading, digest.hexdigest())
+    return ChannelFile(gains, reading, digest.hexdigest(), tuple(_notices(names, values.shape)))
+
+
+def _notices(names: list[str], shape: tuple[int, ...]) -> Iterator[str]:
+    drop_axes = [size for name, size in zip(names, shape, strict=True) if name == "drop"]
+    if math.prod(drop_axes[1:]) > 1:
+        yield (
+            "--axes repeats drop. Drops count as independent, so if one of these axes runs over frequency, the"
+            " standard error is too small; name that axis subcarrier"
+        )
 
 
 def _parse_axes(axes: str) -> list[str]:
     words = re.findall(r"[^\s,;()\[\]]+", axes)
     names = [choose("axis", word.lower().removesuffix("s"), (*AXES, _PARTS_AXIS)) for word in words]
     for name in names:
-        # Snapshots, subcarriers and batches are all drops.
-        if name != "drop" and names.count(name) > 1:
-            raise FxqError(f"--axes names {name!r} twice; only 'drop' may be repeated")
+        if name not in _REPEATABLE and names.count(name) > 1:
+            raise FxqError(f"--axes names {name!r} twice; only 'drop' and 'user' may be repeated")
     return names
 
 
 def _default_axes(path: str | Path, values: np.ndarray) -> list[str]:
     may_hold_parts = not np.iscomplexobj(values) and values.shape[-1:] == (2,)
-    if values.ndim == len(AXES) and not may_hold_parts:
-        return list(AXES)
-    if may_hold_parts and values.ndim == len(AXES):
+    if values.ndim == len(_DEFAULT_AXES) and not may_hold_parts:
+        return list(_DEFAULT_AXES)
+    if may_hold_parts and values.ndim == len(_DEFAULT_AXES):
         raise FxqError(
             f"{path} is real, of shape {values.shape}, so its last axis could be two users or I and Q; "
             "give --axes drop,ap,antenna,user or, say, --axes drop,antenna,user,iq"
@@ -122,7 +137,7 @@ def _in_standard_order(path: str | Path, values: np.ndarray, names: list[str]) -
 
 
 def _split_into_aps(path: str | Path, gains: np.ndarray, aps: int | None, has_ap_axis: bool) -> np.ndarray:
-    drops, stored_aps, antennas, users = gains.shape
+    drops, stored_aps, blocks, antennas, users = gains.shape
     if has_ap_axis:
         if aps not in (None, stored_aps):
             raise FxqError(
@@ -136,4 +151,4 @@ def _split_into_aps(path: str | Path, gains: np.ndarray, aps: int | None, has_ap
         return gains
     if aps < 1 or antennas % aps:
         raise FxqError(f"the {antennas} antennas of {path} do not divide among {aps} APs; give --aps a divisor")
-    return gains.reshape(drops, aps, antennas // aps, users)
+    return gains.reshape(drops, blocks, aps, antennas // aps, users).swapaxes(1, 2)

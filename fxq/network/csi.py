@@ -10,7 +10,7 @@ _EVERY_AP = slice(None)
 
 
 class Channels(NamedTuple):
-    """Channels (AP, antenna, user) in units where the symbols and the thermal noise have unit power.
+    """Channels (AP, block, antenna, user) in units where the symbols and the thermal noise have unit power.
 
     `noise` is the power that each AP allows for: 1, plus the power of its estimation error.
     """
@@ -21,7 +21,7 @@ class Channels(NamedTuple):
 
     def whitened(self) -> np.ndarray:
         """The known channels, scaled so that the noise that each AP allows for is 1."""
-        return np.ascontiguousarray(self.known / np.sqrt(self.noise)[:, None, None])
+        return np.ascontiguousarray(self.known / np.sqrt(self.noise)[:, None, None, None])
 
 
 def perfect_csi(channels: np.ndarray) -> Channels:
@@ -29,17 +29,17 @@ def perfect_csi(channels: np.ndarray) -> Channels:
 
 
 def estimate_channels(channels: np.ndarray, fading: Fading, pilots: int, rng: np.random.Generator) -> Channels:
-    """MMSE estimates from `pilots` orthogonal pilots of that length; user k sends pilot k mod pilots."""
-    aps, antennas, users = channels.shape
+    """MMSE estimates from `pilots` orthogonal pilots of that length in each block; user k sends pilot k mod pilots."""
+    aps, blocks, antennas, users = channels.shape
     known, noise = np.empty_like(channels), np.ones(aps)
-    pilot_noise = complex_normal(rng, aps, min(pilots, users), antennas) / np.sqrt(pilots)
+    pilot_noise = complex_normal(rng, aps, blocks, min(pilots, users), antennas) / np.sqrt(pilots)
     for pilot in range(min(pilots, users)):
         sharing = np.arange(pilot, users, pilots)
-        received = channels[..., sharing].sum(axis=-1) + pilot_noise[:, pilot]
+        received = channels[..., sharing].sum(axis=-1) + pilot_noise[:, :, pilot]
         total = fading.covariance(_EVERY_AP, sharing) + np.eye(antennas) / pilots
         for user in sharing:
             own = fading.covariance(_EVERY_AP, np.array([user]))
             estimator = np.linalg.solve(total, own).conj().mT
-            known[..., user] = np.einsum("aij,aj->ai", estimator, received)
+            known[..., user] = np.einsum("aij,abj->abi", estimator, received)
             noise += np.einsum("aij,aji->a", estimator, total - own).real / antennas
     return Channels(channels, known, noise)

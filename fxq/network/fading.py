@@ -25,19 +25,34 @@ class Fading:
     azimuths: np.ndarray | None
     antennas: int
 
-    def draw(self, rng: np.random.Generator) -> np.ndarray:
-        """Channels of shape (AP, antenna, user)."""
+    def draw(self, rng: np.random.Generator, blocks: int = 1) -> np.ndarray:
+        """Channels of shape (AP, block, antenna, user), independent from one coherence block to the next."""
         aps, users = self.gains.shape
         if self.azimuths is None or self.antennas == 1:
-            return complex_normal(rng, aps, self.antennas, users) * np.sqrt(self.gains)[:, None]
+            return complex_normal(rng, aps, blocks, self.antennas, users) * np.sqrt(self.gains)[:, None, None]
         deviations, shares = _grid(self.antennas)
         azimuths = self.azimuths[..., None]
         advance = np.exp(1j * np.pi * (np.sin(azimuths) + deviations * np.cos(azimuths)))
-        waves = complex_normal(rng, *advance.shape) * np.sqrt(self.gains[..., None] * shares)
-        channels = np.empty((aps, self.antennas, users), complex)
-        for antenna in range(self.antennas):
-            channels[:, antenna] = waves.sum(axis=-1)
-            waves *= advance
+        amplitudes = np.sqrt(self.gains[..., None] * shares)
+        if blocks > self.antennas:
+            return self._draw_many(rng, blocks, advance, amplitudes)
+        channels = np.empty((aps, blocks, self.antennas, users), complex)
+        for block in range(blocks):
+            waves = complex_normal(rng, *advance.shape) * amplitudes
+            for antenna in range(self.antennas):
+                channels[:, block, antenna] = waves.sum(axis=-1)
+                waves *= advance
+        return channels
+
+    def _draw_many(
+        self, rng: np.random.Generator, blocks: int, advance: np.ndarray, amplitudes: np.ndarray
+    ) -> np.ndarray:
+        """With many blocks it pays to reduce each link's waves to one for each antenna, of the same covariance."""
+        channels = np.empty((len(advance), blocks, self.antennas, advance.shape[1]), complex)
+        for ap, own in enumerate(channels):
+            steering = amplitudes[ap, ..., None] * advance[ap, ..., None] ** np.arange(self.antennas)
+            mixing = np.asarray(np.linalg.qr(steering, mode="r"))
+            own[:] = (complex_normal(rng, len(mixing), blocks, mixing.shape[1]) @ mixing).transpose(1, 2, 0)
         return channels
 
     def covariance(self, ap: int | slice, users: np.ndarray) -> np.ndarray:

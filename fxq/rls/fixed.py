@@ -6,82 +6,98 @@ from typing import NamedTuple
 import numpy as np
 
 from fxq.fixedpoint.blocks import DataPath, ScaledRows, as_complex, word_of
+from fxq.network.band import Band
 from fxq_kernels import recursion
 
 
 class FixedStep(NamedTuple):
-    """Innovation i is divided by 2^scales[i], which brings its variance near one; `gain` allows for that."""
+    """See `Step`. An innovation is divided by 2^scales, which brings its variance near one; `gain` allows for that."""
 
+    band: Band
     channel: ScaledRows
     noise: ScaledRows
-    gamma: np.ndarray
     scales: np.ndarray
     gain: ScaledRows
     positive: bool
 
-
-class FixedMerge(NamedTuple):
-    gamma: np.ndarray
-    weights: ScaledRows
-    positive: bool
-
-
-@dataclass(frozen=True)
-class FixedRls:
-    """See `Rls`. Γ, or its square root, is int64 words (K, K, 2) and ŝ is int32 words (K, samples, 2)."""
-
-    users: int
-    square_root: bool = False
-
-    def prior(self, path: DataPath) -> np.ndarray:
-        return path.convert(np.eye(self.users), "gamma")
-
-    def start(self, samples: int) -> np.ndarray:
-        return np.zeros((self.users, samples, 2), np.int32)
-
-    def absorb(self, path: DataPath, gamma: np.ndarray, channel: np.ndarray, noise: np.ndarray) -> FixedStep:
-        format = path.formats.channel
-        return self.absorb_tables(
-            path, gamma, ScaledRows.nearest(channel, format), ScaledRows.nearest(noise[:, None], format)
-        )
-
-    def absorb_tables(self, path: DataPath, gamma: np.ndarray, channel: ScaledRows, noise: ScaledRows) -> FixedStep:
-        """`absorb`, from the integer tables on."""
-        faults = np.zeros(2, np.int64)
-        setup, gain_word = self._setup(path), word_of(path.formats.gain)
-        gamma, scales, gain = recursion.absorb(gamma, channel[:], noise[:], setup, gain_word, faults)
-        path.count("gamma", gamma, faults[0])
-        return FixedStep(channel, noise, gamma, scales, ScaledRows(*gain), positive=not faults[1])
-
-    def merge(self, path: DataPath, first: np.ndarray, second: np.ndarray) -> FixedMerge:
-        faults = np.zeros(2, np.int64)
-        words = word_of(path.formats.channel), word_of(path.formats.gain)
-        gamma, weights = recursion.merge(first, second, self._setup(path), *words, faults)
-        path.count("gamma", gamma, faults[0])
-        return FixedMerge(gamma, ScaledRows(*weights), positive=not faults[1])
-
-    def join(self, path: DataPath, merge: FixedMerge, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        return path.multiply(merge.weights, np.concatenate([first, second]), "estimate", "estimate")
-
-    def predict(self, path: DataPath, step: FixedStep, estimate: np.ndarray) -> np.ndarray:
-        return path.multiply(step.channel, estimate, "estimate", "reconstruction")
+    def predict(self, path: DataPath, estimate: np.ndarray) -> np.ndarray:
+        return path.multiply(self.channel, self.band.edges, estimate, "estimate", "reconstruction")
 
     def as_words(self, path: DataPath, prediction: np.ndarray) -> np.ndarray:
         return prediction
 
-    def innovate(self, path: DataPath, step: FixedStep, words: np.ndarray, prediction: np.ndarray) -> np.ndarray:
-        return path.rescale(words, -step.scales, "reconstruction", "innovation", minus=prediction)
+    def innovate(self, path: DataPath, words: np.ndarray, prediction: np.ndarray) -> np.ndarray:
+        return path.rescale(words, self.scales, self.band.edges, "reconstruction", "innovation", minus=prediction)
 
-    def correct(self, path: DataPath, step: FixedStep, estimate: np.ndarray, innovation: np.ndarray) -> np.ndarray:
-        return path.multiply(step.gain, innovation, "innovation", "estimate", plus=estimate)
+    def correct(self, path: DataPath, estimate: np.ndarray, innovation: np.ndarray) -> np.ndarray:
+        return path.multiply(self.gain, self.band.edges, innovation, "innovation", "estimate", plus=estimate)
+
+
+class FixedMerge(NamedTuple):
+    """See `Merge`."""
+
+    band: Band
+    weights: ScaledRows
+    positive: bool
+
+    def join(self, path: DataPath, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return path.multiply(self.weights, self.band.edges, np.concatenate([first, second]), "estimate", "estimate")
+
+
+@dataclass(frozen=True)
+class FixedRls:
+    """See `Rls`. Γ, or its square root, is int64 words (block, K, K, 2) and ŝ is int32 words (K, vector, 2)."""
+
+    users: int
+    band: Band
+    square_root: bool = False
+
+    def prior(self, path: DataPath) -> np.ndarray:
+        return path.convert(np.tile(np.eye(self.users), (self.band.blocks, 1, 1)), "gamma")
+
+    def start(self) -> np.ndarray:
+        return np.zeros((self.users, self.band.vectors, 2), np.int32)
+
+    def absorb(
+        self, path: DataPath, gamma: np.ndarray, channel: np.ndarray, noise: np.ndarray
+    ) -> tuple[FixedStep, np.ndarray]:
+        format = path.formats.channel
+        return self.absorb_tables(
+            path, gamma, ScaledRows.nearest(channel, format), ScaledRows.nearest(noise[..., None], format)
+        )
+
+    def absorb_tables(
+        self, path: DataPath, gamma: np.ndarray, channel: ScaledRows, noise: ScaledRows
+    ) -> tuple[FixedStep, np.ndarray]:
+        """`absorb`, from the integer tables on."""
+        blocks, components = channel.exponents.shape
+        updated, scales = gamma.copy(), np.empty((blocks, components), np.int64)
+        gain, faults = ScaledRows.zeros(blocks, self.users, components), np.zeros(2, np.int64)
+        inputs = gamma.reshape(blocks, -1), channel.flat(), noise.flat(), self._setup(path), word_of(path.formats.gain)
+        recursion.absorb(*inputs, updated.reshape(blocks, -1), scales, gain.flat(), self._scratch(components), faults)
+        overflows, indefinite = faults.tolist()
+        step = FixedStep(self.band, channel, noise, scales, gain, positive=not indefinite)
+        return step, path.count("gamma", updated, overflows)
+
+    def merge(self, path: DataPath, first: np.ndarray, second: np.ndarray) -> tuple[FixedMerge, np.ndarray]:
+        blocks, merged = len(first), first.copy()
+        weights, faults = ScaledRows.zeros(blocks, self.users, 2 * self.users), np.zeros(2, np.int64)
+        gammas = merged.reshape(blocks, -1), second.reshape(blocks, -1)
+        words = word_of(path.formats.channel), word_of(path.formats.gain)
+        recursion.merge(*gammas, self._setup(path), *words, weights.flat(), self._scratch(2 * self.users), faults)
+        overflows, indefinite = faults.tolist()
+        return FixedMerge(self.band, weights, positive=not indefinite), path.count("gamma", merged, overflows)
 
     def symbols(self, path: DataPath, estimate: np.ndarray) -> np.ndarray:
         return as_complex(estimate, path.formats.estimate.step)
 
     def covariance(self, path: DataPath, gamma: np.ndarray) -> np.ndarray:
         matrix = as_complex(gamma, path.formats.gamma.step)
-        return matrix @ matrix.conj().T if self.square_root else matrix
+        return matrix @ matrix.conj().mT if self.square_root else matrix
 
     def _setup(self, path: DataPath) -> recursion.Setup:
         gamma = path.formats.gamma
         return self.square_root, -gamma.fraction, gamma.rule, word_of(path.formats.work)
+
+    def _scratch(self, inputs: int) -> np.ndarray:
+        return np.empty((recursion.SCRATCH_ROWS, 2 * self.users * max(inputs, 1)), np.int64)

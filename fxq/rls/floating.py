@@ -5,63 +5,73 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxq.fixedpoint.blocks import DataPath, as_complex
+from fxq.network.band import Band
 
 
 @dataclass(frozen=True, eq=False)
 class FloatStep:
-    gamma: np.ndarray
-    gain: np.ndarray
+    """See `Step`."""
+
+    band: Band
     channel: np.ndarray
+    gain: np.ndarray
     positive = True
 
-
-@dataclass(frozen=True, eq=False)
-class FloatMerge:
-    gamma: np.ndarray
-    weights: np.ndarray
-    positive = True
-
-
-@dataclass(frozen=True)
-class FloatRls:
-    """See `Rls`. Γ is complex (K, K) and ŝ complex (K, samples)."""
-
-    users: int
-
-    def prior(self, path: DataPath) -> np.ndarray:
-        return np.eye(self.users, dtype=complex)
-
-    def start(self, samples: int) -> np.ndarray:
-        return np.zeros((self.users, samples), complex)
-
-    def absorb(self, path: DataPath, gamma: np.ndarray, channel: np.ndarray, noise: np.ndarray) -> FloatStep:
-        weighted = gamma @ channel.conj().T / noise
-        if len(channel) < self.users:  # the smaller of two equal systems
-            inner = np.eye(len(channel)) + channel @ weighted
-            gain = np.linalg.solve(inner.T, weighted.T).T
-            return FloatStep(_hermitian(gamma - gain @ (channel @ gamma)), gain, channel)
-        both = np.linalg.solve(np.eye(self.users) + weighted @ channel, np.hstack([gamma, weighted]))
-        return FloatStep(_hermitian(both[:, : self.users]), both[:, self.users :], channel)
-
-    def merge(self, path: DataPath, first: np.ndarray, second: np.ndarray) -> FloatMerge:
-        informations = np.linalg.inv([first, second])
-        gamma = _hermitian(np.linalg.inv(informations.sum(axis=0) - np.eye(self.users)))
-        return FloatMerge(gamma, gamma @ np.hstack(list(informations)))
-
-    def join(self, path: DataPath, merge: FloatMerge, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        return merge.weights @ np.concatenate([first, second])
-
-    def predict(self, path: DataPath, step: FloatStep, estimate: np.ndarray) -> np.ndarray:
-        return step.channel @ estimate
+    def predict(self, path: DataPath, estimate: np.ndarray) -> np.ndarray:
+        return self.band.multiply(self.channel, estimate)
 
     def as_words(self, path: DataPath, prediction: np.ndarray) -> np.ndarray:
         return path.convert(prediction, "reconstruction").astype(np.int32)
 
-    def innovate(self, path: DataPath, step: FloatStep, words: np.ndarray, prediction: np.ndarray) -> np.ndarray:
+    def innovate(self, path: DataPath, words: np.ndarray, prediction: np.ndarray) -> np.ndarray:
         return as_complex(words, path.formats.reconstruction.step) - prediction
 
-    def correct(self, path: DataPath, step: FloatStep, estimate: np.ndarray, innovation: np.ndarray) -> np.ndarray:
-        return estimate + step.gain @ innovation
+    def correct(self, path: DataPath, estimate: np.ndarray, innovation: np.ndarray) -> np.ndarray:
+        return estimate + self.band.multiply(self.gain, innovation)
+
+
+@dataclass(frozen=True, eq=False)
+class FloatMerge:
+    """See `Merge`."""
+
+    band: Band
+    weights: np.ndarray
+    positive = True
+
+    def join(self, path: DataPath, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return self.band.multiply(self.weights, np.concatenate([first, second]))
+
+
+@dataclass(frozen=True)
+class FloatRls:
+    """See `Rls`. Γ and ŝ are complex."""
+
+    users: int
+    band: Band
+
+    def prior(self, path: DataPath) -> np.ndarray:
+        return np.tile(np.eye(self.users, dtype=complex), (self.band.blocks, 1, 1))
+
+    def start(self) -> np.ndarray:
+        return np.zeros((self.users, self.band.vectors), complex)
+
+    def absorb(
+        self, path: DataPath, gamma: np.ndarray, channel: np.ndarray, noise: np.ndarray
+    ) -> tuple[FloatStep, np.ndarray]:
+        weighted, components = gamma @ channel.conj().mT / noise[:, None], channel.shape[1]
+        if components < self.users:  # the smaller of two equal systems
+            gain = np.linalg.solve((np.eye(components) + channel @ weighted).mT, weighted.mT).mT
+            updated = gain @ (channel @ gamma)
+            np.subtract(gamma, updated, out=updated)
+        else:
+            both = np.linalg.solve(np.eye(self.users) + weighted @ channel, np.concatenate([gamma, weighted], axis=2))
+            updated, gain = both[..., : self.users], both[..., self.users :].copy()
+        return FloatStep(self.band, channel, gain), _hermitian(updated)
+
+    def merge(self, path: DataPath, first: np.ndarray, second: np.ndarray) -> tuple[FloatMerge, np.ndarray]:
+        informations = np.linalg.inv(first), np.linalg.inv(second)
+        gamma = _hermitian(np.linalg.inv(sum(informations) - np.eye(self.users)))
+        return FloatMerge(self.band, gamma @ np.concatenate(informations, axis=2)), gamma
 
     def symbols(self, path: DataPath, estimate: np.ndarray) -> np.ndarray:
         return estimate
@@ -70,5 +80,8 @@ class FloatRls:
         return gamma
 
 
-def _hermitian(matrix: np.ndarray) -> np.ndarray:
-    return (matrix + matrix.conj().T) / 2
+def _hermitian(matrices: np.ndarray) -> np.ndarray:
+    total = np.conjugate(matrices.mT, order="C")
+    total += matrices
+    total *= 0.5
+    return total

@@ -16,17 +16,25 @@ from fxq.storage.schemes import SCHEMES
 from fxq.units import format_memory, parse_decibels, parse_duration, parse_memory, parse_power
 
 DEFAULT_APS, DEFAULT_ANTENNAS, DEFAULT_USERS, DEFAULT_DROPS = 16, 128, 4, 32
-MAX_ANTENNAS, MAX_USERS, MAX_DROPS, MAX_POINTS = 4096, 512, 10**6, 10**5
+MAX_ANTENNAS, MAX_USERS, MAX_DROPS, MAX_SAMPLES, MAX_POINTS = 4096, 512, 10**6, 10**8, 10**5
 QAM_ORDERS = {"qpsk": 4, "16qam": 16, "64qam": 64, "256qam": 256, "1024qam": 1024}
 STATES = ("4", "8", "16", "32", "64", "128", "256")
 
 
-def _setting(default: Any, read: Reader, help: str, *, sweeps: bool = True) -> Any:
-    return field(default=default, metadata={"read": read, "help": help, "sweeps": sweeps})
+NETWORK, CHANNEL, STORAGE, ARITHMETIC, LINKS, RUN = SUBJECTS = (
+    *("Network", "Channel", "Storage", "Arithmetic", "Fronthaul rates", "Measurement"),
+)
 
 
-def _choice(default: str, choices: Iterable[str], help: str) -> Any:
-    return _setting(default, one_of(choices), f"{help}: {', '.join(choices)}")
+def _setting(subject: str, default: Any, read: Reader, help: str, *, sweeps: bool = True, later: bool = False) -> Any:
+    """A setting that came `later` than the first release is left out of records while it has its default."""
+    return field(
+        default=default, metadata={"subject": subject, "read": read, "help": help, "sweeps": sweeps, "later": later}
+    )
+
+
+def _choice(subject: str, default: str, choices: Iterable[str], help: str, *, later: bool = False) -> Any:
+    return _setting(subject, default, one_of(choices), f"{help}: {', '.join(choices)}", later=later)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,58 +45,71 @@ class Scenario:
     '256KB'
     """
 
-    aps: int | None = _setting(None, whole(1, MAX_ANTENNAS), f"Number of APs, L [default: {DEFAULT_APS}]")
+    aps: int | None = _setting(NETWORK, None, whole(1, MAX_ANTENNAS), f"Number of APs, L [default: {DEFAULT_APS}]")
     antennas: int | None = _setting(
-        None, whole(1, MAX_ANTENNAS), f"Antennas of all APs together, M [default: {DEFAULT_ANTENNAS}]"
+        NETWORK, None, whole(1, MAX_ANTENNAS), f"Antennas of all APs together, M [default: {DEFAULT_ANTENNAS}]"
     )
-    users: int | None = _setting(None, whole(1, MAX_USERS), f"Number of users, K [default: {DEFAULT_USERS}]")
+    users: int | None = _setting(NETWORK, None, whole(1, MAX_USERS), f"Number of users, K [default: {DEFAULT_USERS}]")
     memory: str = _setting(
-        "64KB", lambda _, value: format_memory(parse_memory(value)), "Memory, such as 8MB, 512kbit or inf"
+        STORAGE, "64KB", lambda _, value: format_memory(parse_memory(value)), "Memory, such as 8MB, 512kbit or inf"
     )
-    memory_model: str = _choice("per-ap", MEMORY_MODELS, "Whose memory that is")
+    memory_model: str = _choice(STORAGE, "per-ap", MEMORY_MODELS, "Whose memory that is")
     topology: str | None = _setting(
-        None, one_of(TOPOLOGIES), "Fronthaul: chain or tree [default: chain, or the tree in parents]"
+        NETWORK, None, one_of(TOPOLOGIES), "Fronthaul: chain or tree [default: chain, or the tree in parents]"
     )
     parents: Sequence[int] | None = _setting(
-        None, wholes(0, MAX_ANTENNAS), "Your own tree: each AP's parent, 0 for the last AP", sweeps=False
+        NETWORK, None, wholes(0, MAX_ANTENNAS), "Your own tree: each AP's parent, 0 for the last AP", sweeps=False
     )
     levels: Sequence[int] | None = _setting(
-        None, wholes(1, 10**6), "Each AP's processing level in your own tree", sweeps=False
+        NETWORK, None, wholes(1, 10**6), "Each AP's processing level in your own tree", sweeps=False
     )
-    scheme: str = _choice("pca-lloyd", SCHEMES, "Storage")
-    packing: str = _choice("mixed-radix", ("mixed-radix", "whole-bit"), "How indices become bits")
+    scheme: str = _choice(STORAGE, "pca-lloyd", SCHEMES, "Storage")
+    allocation: str = _choice(
+        STORAGE, "block", ("block", "band"), "Whether each coherence block or the whole band has a budget", later=True
+    )
+    packing: str = _choice(STORAGE, "mixed-radix", ("mixed-radix", "whole-bit"), "How indices become bits")
     states: int = _setting(
+        STORAGE,
         64,
         lambda name, value: int(choose(name, whole(1, 256)(name, value), STATES)),
         f"Trellis states: {', '.join(STATES)}",
     )
-    arithmetic: str = _choice("fixed", ("fixed", "float"), "Arithmetic of RLS")
-    rls: str = _choice("covariance", ("covariance", "square-root"), "Form of fixed-point RLS")
+    arithmetic: str = _choice(ARITHMETIC, "fixed", ("fixed", "float"), "Arithmetic of RLS")
+    rls: str = _choice(ARITHMETIC, "covariance", ("covariance", "square-root"), "Form of fixed-point RLS")
     formats: Mapping[str, Format | str] = field(
         default_factory=dict,
         hash=False,
-        metadata={"read": signal_formats, "help": "Format of a signal", "sweeps": False},
+        metadata=_setting(ARITHMETIC, None, signal_formats, "Format of a signal", sweeps=False).metadata,
     )
-    fading: str = _choice("correlated", ("correlated", "uncorrelated"), "Rayleigh fading")
-    pilots: int | None = _setting(None, whole(1, 10**6), "Pilot length τ_p [default: perfect CSI]")
-    symbols: str = _choice("gaussian", ("gaussian", *QAM_ORDERS), "What users send")
-    power: str = _setting("10 mW", quantity(parse_power), "Transmit power of a user")
-    noise: str = _setting("-85 dBm", quantity(parse_power), "Noise power at an antenna")
+    fading: str = _choice(CHANNEL, "correlated", ("correlated", "uncorrelated"), "Rayleigh fading")
+    coherence_subcarriers: int | None = _setting(
+        CHANNEL, None, whole(1, 10**6), "Subcarriers that share a channel [default: all, a flat channel]", later=True
+    )
+    pilots: int | None = _setting(CHANNEL, None, whole(1, 10**6), "Pilot length τ_p [default: perfect CSI]")
+    symbols: str = _choice(CHANNEL, "gaussian", ("gaussian", *QAM_ORDERS), "What users send")
+    power: str = _setting(CHANNEL, "10 mW", quantity(parse_power), "Transmit power of a user")
+    noise: str = _setting(CHANNEL, "-85 dBm", quantity(parse_power), "Noise power at an antenna")
     snr: float | None = _setting(
-        None, lambda _, value: parse_decibels(value), "Scale the channels to this mean link SNR, in dB"
+        CHANNEL, None, lambda _, value: parse_decibels(value), "Scale the channels to this mean link SNR, in dB"
     )
-    channels: str | PathLike | None = _setting(None, text, "Channel file: .npy, .npz, .mat or HDF5", sweeps=False)
-    variable: str | None = _setting(None, text, "Name of the array in the channel file", sweeps=False)
-    axes: str | None = _setting(None, text, "Its axes in order, such as drop,ap,antenna,user", sweeps=False)
-    subcarriers: int = _setting(4096, whole(1, 10**6), "Subcarriers of an OFDM symbol, N_sc")
-    symbol_time: str = _setting("40.96 us", quantity(parse_duration), "OFDM symbol time T_s")
-    uplink_share: float = _setting(1.0, share, "τ_u/τ_c, which scales SE and the rate of ŝ")
-    coherence: int = _setting(4096, whole(1, 10**9), "Samples τ_c for which a link carries one Γ")
+    channels: str | PathLike | None = _setting(
+        CHANNEL, None, text, "Channel file: .npy, .npz, .mat or HDF5", sweeps=False
+    )
+    variable: str | None = _setting(CHANNEL, None, text, "Name of the array in the channel file", sweeps=False)
+    axes: str | None = _setting(
+        CHANNEL, None, text, "Its axes in order, such as drop,ap,antenna,user,subcarrier", sweeps=False
+    )
+    subcarriers: int = _setting(NETWORK, 4096, whole(1, 10**6), "Subcarriers of an OFDM symbol, N_sc")
+    symbol_time: str = _setting(LINKS, "40.96 us", quantity(parse_duration), "OFDM symbol time T_s")
+    uplink_share: float = _setting(LINKS, 1.0, share, "τ_u/τ_c, which scales SE and the rate of ŝ")
+    coherence: int = _setting(LINKS, 4096, whole(1, 10**9), "Samples τ_c for which a link carries one Γ")
     drops: int | None = _setting(
-        None, whole(1, MAX_DROPS), f"Channel draws [default: {DEFAULT_DROPS}, or all of the file's]"
+        RUN, None, whole(1, MAX_DROPS), f"Channel draws [default: {DEFAULT_DROPS}, or all of the file's]"
     )
-    samples: int = _setting(1024, whole(2, 10**8), "Received vectors in each drop")
-    seed: int = _setting(0, whole(0, 2**63 - 1), "Seed of all random draws")
+    samples: int = _setting(
+        RUN, 1024, whole(2, MAX_SAMPLES), "Received vectors in each drop; on a band, rounded up to whole OFDM symbols"
+    )
+    seed: int = _setting(RUN, 0, whole(0, 2**63 - 1), "Seed of all random draws")
 
     def __post_init__(self) -> None:
         for name, setting in SETTINGS.items():
@@ -115,7 +136,12 @@ SETTINGS = {setting.name: setting for setting in fields(Scenario)}
 
 def as_record(scenario: Scenario) -> dict[str, Any]:
     """The settings that are not None, as JSON and TOML hold them. `Scenario(**record)` gives the scenario back."""
-    record = {name: value for name in SETTINGS if (value := getattr(scenario, name)) is not None}
+    record = {
+        name: value
+        for name, setting in SETTINGS.items()
+        if (value := getattr(scenario, name)) is not None
+        and not (setting.metadata["later"] and value == setting.default)
+    }
     record |= {name: list(value) for name, value in record.items() if isinstance(value, tuple)}
     return record | {"formats": {signal: str(format) for signal, format in scenario.formats.items()}}
 

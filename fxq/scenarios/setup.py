@@ -12,6 +12,7 @@ import numpy as np
 from fxq.errors import FxqError
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import Formats
+from fxq.network.band import Band, band_of, blocks_of_length, even_blocks
 from fxq.network.budget import Bits, bits_per_vector
 from fxq.network.channel_file import ChannelFile, read_channels
 from fxq.network.fronthaul import Fronthaul
@@ -21,8 +22,9 @@ from fxq.scenarios.scenario import QAM_ORDERS, Scenario
 from fxq.storage.schemes import SCHEMES, Scheme
 from fxq.units import parse_duration, parse_memory, parse_power
 
-MAX_BLOCK = 4096  # vectors that are emulated at once
+MAX_FLAT_IMAGE = 4096  # vectors that are emulated at once
 MAX_GAMMA_ENTRIES = 1 << 26  # of all APs together
+MAX_BAND_ENTRIES, MAX_BAND_SAMPLES = 1 << 27, 1 << 24  # either is up to about 4 GB
 SNR_RANGE = (-60, 90)  # dB, as the mean over the links; gains normalised to one come out at 95
 QAM_SPARE_SAMPLES = 64  # few QAM errors can be linearly dependent
 
@@ -38,6 +40,7 @@ class Setup:
     drops: int
     formats: Formats
     topology: Topology
+    band: Band
     file: ChannelFile | None
 
     @property
@@ -54,10 +57,8 @@ class Setup:
         return bits_per_vector(parse_memory(s.memory), s.memory_model, self.topology.levels, s.subcarriers)
 
     @property
-    def vectors(self) -> int:
-        """The length of a block. All blocks are equal, so that one set of tables serves them."""
-        samples = self.scenario.samples
-        return math.ceil(samples / math.ceil(samples / min(self.scenario.subcarriers, MAX_BLOCK)))
+    def across_band(self) -> bool:
+        return self.scenario.allocation == "band"
 
     @cached_property
     def power_ratio(self) -> float:
@@ -101,15 +102,17 @@ def set_up(scenario: Scenario) -> Setup:
     own_tree = None if scenario.parents is None else from_parents(scenario.parents, scenario.levels)
     topology = own_tree if own_tree and kind == "tree" else TOPOLOGIES[kind](aps)
     path = str(Path(scenario.channels).resolve()) if scenario.channels is not None else None
-    sized = replace(scenario, aps=aps, antennas=antennas, users=users, drops=drops)
+    band, samples = _band(scenario, file)
+    sized = replace(scenario, aps=aps, antennas=antennas, users=users, drops=drops, samples=samples)
     complete = replace(sized, topology=kind, formats=dict(formats.items()), channels=path)
-    setup = Setup(complete, aps, antennas // aps, users, drops, formats, topology, file)
+    setup = Setup(complete, aps, antennas // aps, users, drops, formats, topology, band, file)
+    _check_size(setup)
     _check_snr(setup)
     if setup.scheme.planner:
         formats.require_exact(setup.antennas_per_ap, users, square_root)
         needed = users + (QAM_SPARE_SAMPLES if scenario.symbols in QAM_ORDERS else 1)
-        if scenario.samples < needed:
-            raise FxqError(f"{scenario.samples} samples cannot measure {users} users; use {needed} or more")
+        if samples < needed:
+            raise FxqError(f"{samples} samples cannot measure {users} users; use {needed} or more")
     return setup
 
 
@@ -141,7 +144,7 @@ def _sizes(scenario: Scenario, file: ChannelFile | None) -> tuple[int, int, int,
         antennas, users = scenario.antennas or limits.DEFAULT_ANTENNAS, scenario.users or limits.DEFAULT_USERS
         drops = scenario.drops or limits.DEFAULT_DROPS
     else:
-        stored_drops, aps, per_ap, users = file.gains.shape
+        stored_drops, aps, _, per_ap, users = file.gains.shape
         antennas, drops = aps * per_ap, scenario.drops or stored_drops
         for name, stored in (("antennas", antennas), ("users", users)):
             if getattr(scenario, name) not in (None, stored):
@@ -154,9 +157,47 @@ def _sizes(scenario: Scenario, file: ChannelFile | None) -> tuple[int, int, int,
         raise FxqError(
             f"{antennas} antennas do not divide among {aps} APs; use a multiple, such as {-(-antennas // aps) * aps}"
         )
+    return aps, antennas, users, drops
+
+
+def _band(scenario: Scenario, file: ChannelFile | None) -> tuple[Band, int]:
+    """The coherence blocks of an image, and the samples of a drop."""
+    subcarriers, samples, length = scenario.subcarriers, scenario.samples, scenario.coherence_subcarriers
+    if file is None:
+        band = blocks_of_length(subcarriers, length or subcarriers)
+    elif length:
+        raise FxqError(
+            "coherence subcarriers is for generated channels; leave it out, and name a channel file's frequencies"
+            " as subcarrier in --axes"
+        )
+    elif (blocks := file.gains.shape[2]) > subcarriers:
+        raise FxqError(f"the channel file has {blocks} subcarriers; raise --subcarriers from {subcarriers} to that")
+    else:
+        band = even_blocks(subcarriers, blocks)
+    if band.blocks > 1:  # whole OFDM symbols, so that every block counts
+        return band, min(math.ceil(samples / subcarriers), limits.MAX_SAMPLES // subcarriers) * subcarriers
+    # Any part of a flat band is like the whole. Its images are equal, so that one set of tables serves them.
+    return band_of((math.ceil(samples / math.ceil(samples / min(subcarriers, MAX_FLAT_IMAGE))),)), samples
+
+
+def _check_size(setup: Setup) -> None:
+    aps, antennas, users, band = setup.aps, setup.antennas_per_ap, setup.users, setup.band
     if aps * users**2 > MAX_GAMMA_ENTRIES:
         raise FxqError(f"{aps} APs with {users} users are too many; keep APs × users² within {MAX_GAMMA_ENTRIES:,}")
-    return aps, antennas, users, drops
+    if band.blocks == 1:
+        return
+    merges = sum(max(len(children) - 1, 0) for children in setup.topology.children)
+    most = MAX_BAND_ENTRIES // (aps * antennas * (4 * users + 4) + users**2 * (merges + 4))
+    if band.blocks > most:
+        raise FxqError(
+            f"{band.blocks:,} coherence blocks are too many for {aps * antennas} antennas and {users} users;"
+            f" use at most {most:,}, with longer blocks or fewer subcarriers"
+        )
+    if band.vectors > (most := MAX_BAND_SAMPLES // (antennas + users)):
+        raise FxqError(
+            f"a band of {band.vectors:,} subcarriers is too wide for {antennas} antennas at an AP and {users} users;"
+            f" use at most {most:,}"
+        )
 
 
 def _check_snr(setup: Setup) -> None:

@@ -1,1 +1,1 @@
-"""How an AP fits a block of samples into its memory."""
+"""How an AP fits the samples of an OFDM symbol into its memory."""

@@ -1,14 +1,18 @@
 """Codes: coders with what RLS must know about them, and menus of them to allocate bits from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fxq.fixedpoint.format import Format
 from fxq.quantizers.coder import Coder
-from fxq.storage.site import Options
-from fxq_kernels.firmware import allocate
+from fxq.storage.allocation import allocate
+from fxq.storage.site import Options, Site
+
+# Across a band, an AP weighs its components as if they had this share of their power, since the other APs see much
+# of the same signal. That leans to fewer and finer components. It was tuned on generated channels.
+NEW_SHARE = 0.25
 
 
 class Response(NamedTuple):
@@ -39,6 +43,35 @@ class Code(NamedTuple):
         return (whole or not options.whole_bits) and all(response.gain > 0.01 for response in self.responses)
 
 
+class Coding(NamedTuple):
+    """The code of each cell, that is of each component in each coherence block.
+
+    `choices` (block, component) are places in `codes`. The choice 0 stores nothing, and CONTINUED marks a component
+    that the code of the one before it covers. `responses` (block, component, 3) holds the fields of `Response`.
+    """
+
+    codes: Sequence[Code | None]
+    choices: np.ndarray
+    responses: np.ndarray
+
+    @property
+    def penalties(self) -> np.ndarray:
+        """Of each cell; infinite where nothing is stored."""
+        return np.where(self.choices, self.responses[..., 1] / self.responses[..., 0] ** 2, np.inf)
+
+    def replaced(self, blocks: np.ndarray, other: "Coding") -> "Coding":
+        """With the other's codes in the blocks that are marked."""
+        renumbered = np.where(other.choices > 0, other.choices + len(self.codes), other.choices)
+        return Coding(
+            [*self.codes, *other.codes],
+            np.where(blocks[:, None], renumbered, self.choices),
+            np.where(blocks[:, None, None], other.responses, self.responses),
+        )
+
+
+CONTINUED = -1
+
+
 class Menu:
     """Codes for one component, by rising cost. Choice 0 stores nothing."""
 
@@ -47,22 +80,22 @@ class Menu:
         self.codes: list[Code | None] = [None, *allowed]
         self.bits = np.array([0, *(code.bits(options) for code in allowed)])
         self.penalties = np.array([np.inf, *(code.responses[0].penalty for code in allowed)])
+        self.responses = np.array([Response(1.0, 0.0), *(code.responses[0] for code in allowed)], float)
 
-    def share(self, powers: np.ndarray, budget: float, improving_on: "Menu | None" = None) -> dict[int, Code]:
-        """The code of each component that gets one, for the most information about its signal.
+    def share(self, site: Site, powers: np.ndarray, improving_on: "Menu | None" = None) -> Coding:
+        """The codes that tell most about components with these signal powers (block, component).
 
         With `improving_on`, a menu that this one contains, no component is stored worse than with that. Finer
         codes would otherwise spread the bits wider, which tells more locally and less to the network as a whole.
         """
-        start = np.zeros(len(powers), int)
+        signals, start = NEW_SHARE * powers if site.options.across_band else powers, None
         if improving_on:
-            spent = improving_on.bits[improving_on._raise(start, powers, budget)]
-            start = np.where(self.bits <= spent[:, None], self.penalties, np.inf).argmin(axis=1)
-        choices = self._raise(start, powers, budget).tolist()
-        return {component: code for component, choice in enumerate(choices) if (code := self.codes[choice])}
+            spent = allocate(site, signals, powers + 1, improving_on.penalties, improving_on.bits)
+            start = np.where(self.bits <= improving_on.bits[:, None], self.penalties, np.inf).argmin(axis=1)[spent]
+        return self.coding(allocate(site, signals, powers + 1, self.penalties, self.bits, start))
 
-    def _raise(self, choices: np.ndarray, powers: np.ndarray, budget: float) -> np.ndarray:
-        return allocate(powers, (powers[:, None] + 1) * self.penalties, self.bits, int(budget), choices)
+    def coding(self, choices: np.ndarray) -> Coding:
+        return Coding(self.codes, choices, self.responses.take(choices, axis=0))
 
 
 def table_words(table: np.ndarray, format: Format) -> np.ndarray:

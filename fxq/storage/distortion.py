@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fxq.fixedpoint.signals import Formats
+from fxq.network.band import band_of
 from fxq.quantizers.coder import measure_response
 from fxq.quantizers.uniform import gaussian_uniform
 from fxq.storage.codes import Response, table_words
@@ -28,7 +29,7 @@ class Point(NamedTuple):
 
 def distortion_curves(states: int) -> Iterator[Point]:
     """For a unit-power source: the best code of each kind within each of RATES."""
-    options = Options(Formats(), VECTORS, states=states)
+    options = Options(Formats(), band_of((VECTORS,)), states=states)
     adc, rotated = options.formats.adc, options.formats.reconstruction
     source = np.random.default_rng(2).standard_normal(2 * VECTORS)
     menus = {

@@ -1,8 +1,7 @@
 """Modulo coders at any step, and the step at which their rounding and their wraps cost least together."""
 
-import math
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from fxq.quantizers.modulo import MAX_PERIOD, ModuloCoder
 from fxq.storage.codes import Code, Response
 from fxq.storage.site import Options
 
+MAX_SHIFT = MAX_PERIOD.bit_length()
 HALF_PERIODS = np.geomspace(2.5, 16, 160)  # the ranges to try, in deviations of the prediction error
 SEVERITIES = 2.0 ** np.arange(21)  # how much more a wrap costs than noise of the same energy
 
@@ -26,12 +26,10 @@ class LatticeMenu:
     """`steps` and `penalties` (severity, lattice) are for a prediction error of unit variance."""
 
     def __init__(self, lattices: Iterable[Lattice], options: Options) -> None:
-        def trial(lattice: Lattice) -> Code:
-            return Code(lattice.coder(0), (Response(1.0, 0.0),))
-
         self._format = options.formats.reconstruction
-        self.lattices = [lattice for lattice in lattices if trial(lattice).is_allowed(options)]
-        self.bits = np.array([trial(lattice).bits(options) for lattice in self.lattices])
+        self.lattices = [lattice for lattice in lattices if _code(lattice, 0).is_allowed(options)]
+        self.bits = np.array([_code(lattice, 0).bits(options) for lattice in self.lattices])
+        self._noises = np.array([lattice.noise for lattice in self.lattices])
         self._moduli = np.array([lattice.coder(0).modulus for lattice in self.lattices])
         tables = [_best_steps(m, *lattice[1:]) for m, lattice in zip(self._moduli, self.lattices, strict=True)]
         self.steps, self.penalties = np.transpose(tables, (1, 2, 0))
@@ -41,11 +39,22 @@ class LatticeMenu:
         words = steps / self._format.step
         return (words >= 1) & (words * self._moduli <= MAX_PERIOD) & (steps < 2)
 
-    def code(self, choice: int, step: float) -> Code:
-        """The basis shrinks the component until the step is a power of two, so the writer needs no divider."""
-        lattice, shift = self.lattices[choice], int(math.log2(step / self._format.step))
-        response = Response(1.0, lattice.noise * step**2, deviation=2**shift * self._format.step / step)
-        return Code(lattice.coder(shift), (response,), spans_subcarriers=lattice.is_trellis)
+    def coding(self, lattices: np.ndarray, steps: np.ndarray) -> tuple[list[Code], np.ndarray, np.ndarray]:
+        """For cells with these lattices and steps: the codes that occur, each cell's place there, and its response.
+
+        The basis shrinks a component until its step is a power of two, so the writer needs no divider.
+        """
+        shifts = np.log2(steps / self._format.step).astype(int)
+        pairs, places = np.unique(lattices * MAX_SHIFT + shifts, return_inverse=True)
+        deviations = 2.0**shifts * self._format.step / steps
+        responses = np.stack([np.ones(len(steps)), self._noises[lattices] * steps**2, deviations], axis=1)
+        return [_code(self.lattices[pair // MAX_SHIFT], pair % MAX_SHIFT) for pair in pairs.tolist()], places, responses
+
+
+@lru_cache(4096)
+def _code(lattice: Lattice, shift: int) -> Code:
+    """Its noise depends on the cell, and is left out."""
+    return Code(lattice.coder(shift), (Response(1.0, 0.0),), spans_subcarriers=lattice.is_trellis)
 
 
 @cache

@@ -1,47 +1,61 @@
 """One AP's memory: ADC words to bytes, and bytes to reconstructed words. Integers only."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from fxq.fixedpoint.blocks import DataPath, ScaledRows
+from fxq.fixedpoint.blocks import DataPath, ScaledRows, as_pairs
+from fxq.network.band import Band
 from fxq.quantizers import packing
 from fxq.quantizers.coder import Coder
+from fxq_kernels.sections import move_cells
 
 
 class Section(NamedTuple):
-    """The part of the image that one coder makes from the next `components` components.
+    """The part of the image that one coder makes from `components` consecutive rows, in some of the blocks.
 
-    Its words go vector by vector, in the order j · stride modulo the block's length; then by component; then I, Q.
+    Those blocks hold `vectors` vectors together. The section's words go vector by vector, in the order j · stride
+    modulo that number; then by row; then I, Q.
     """
 
     coder: Coder
-    components: int = 1
-    stride: int = 1
+    components: int
+    stride: int
+    vectors: int
 
     @property
-    def is_in_order(self) -> bool:
-        return self.components == self.stride == 1
+    def words(self) -> int:
+        return 2 * self.components * self.vectors
 
 
 class Memory:
-    """The tables for blocks of `vectors` vectors. `basis` is a rotation, or the numbers of the antennas to keep."""
+    """The tables for the images of a band.
 
-    def __init__(self, vectors: int, basis: ScaledRows | tuple[int, ...], sections: Sequence[Section]) -> None:
-        self.vectors, self.basis, self.sections = vectors, basis, sections
-        self.components = 0
-        self._parts: list[tuple[Section, slice, slice]] = []  # each section with its components and its runs
+    `basis` is a rotation, or for each (block, row) the antenna to keep. `placement` gives each (block, row) its
+    section. Both have -1 where a block leaves a row unused, and the words of such a row are zero.
+    """
+
+    def __init__(
+        self, band: Band, basis: ScaledRows | np.ndarray, sections: Sequence[Section], placement: np.ndarray
+    ) -> None:
+        self.band, self.basis, self.sections, self.placement = band, basis, sections, placement
+        self.components = placement.shape[1]
+        self.section_bits: list[int] = []
         self._runs: list[packing.Run] = []
+        self._parts: list[tuple[Section, slice, slice]] = []  # each section with its words and its runs
+        self._words, self._is_shuffled, self.needs_prediction = 0, False, False
         for section in sections:
-            runs = _layout(section.coder, 2 * section.components * vectors)
-            rows = slice(self.components, self.components + section.components)
-            self._parts.append((section, rows, slice(len(self._runs), len(self._runs) + len(runs))))
+            runs, bits = _layout(section.coder, words := section.words)
+            spans = slice(self._words, self._words + words), slice(len(self._runs), len(self._runs) + len(runs))
+            self._parts.append((section, *spans))
             self._runs += runs
-            self.components = rows.stop
-        self.bits = packing.total_bits(self._runs)  # without the padding of the last byte
-        self.needs_prediction = any(section.coder.period for section in sections)
+            self._words += words
+            self.section_bits.append(bits)
+            self._is_shuffled |= section.components * section.stride > 1
+            self.needs_prediction |= section.coder.period is not None
+        self.bits = sum(self.section_bits)  # without the padding of the last byte
 
     @property
     def source(self) -> str:
@@ -49,59 +63,85 @@ class Memory:
         return "reconstruction" if isinstance(self.basis, ScaledRows) else "adc"
 
     @property
-    def section_bits(self) -> list[int]:
-        return [packing.total_bits(self._runs[runs]) for _, _, runs in self._parts]
+    def cell_bits(self) -> np.ndarray:
+        """The bits for each vector of each (block, row)."""
+        rates = [2 * bits / section.words for section, bits in zip(self.sections, self.section_bits, strict=True)]
+        return np.array([*rates, 0.0])[self.placement]
 
     def rotate(self, path: DataPath, adc: np.ndarray) -> np.ndarray:
         """The components that are stored."""
         if isinstance(self.basis, ScaledRows):
-            return path.multiply(self.basis, adc, "adc", "reconstruction")
-        return adc if len(self.basis) == len(adc) else adc[list(self.basis)]
+            return path.multiply(self.basis, self.band.edges, adc, "adc", "reconstruction")
+        if self.components == len(adc) and self.basis.min() >= 0:
+            return adc
+        antennas = self.band.spread(self.basis)
+        return _as_words(np.take_along_axis(as_pairs(adc), antennas, axis=0) * (antennas >= 0))
 
     def write(self, components: np.ndarray) -> bytes:
+        stream = self._gather(components)
         digits: list[np.ndarray] = []
-        for section, rows, _ in self._parts:
-            digits += section.coder.encode(self._in_stream_order(components[rows], section))
+        for section, words, _ in self._parts:
+            digits += section.coder.encode(stream[words])
         return packing.pack(self._runs, digits)
 
     def read(self, path: DataPath, image: bytes, prediction: np.ndarray | None = None) -> np.ndarray:
         """The components in the reconstruction format. Modulo coders need their prediction in that format."""
-        digits = packing.unpack(self._runs, image)
-        words = np.empty((self.components, self.vectors, 2), np.int32)
-        pairs = words.view(np.int64)  # I and Q move as one, which is several times faster
-        for section, rows, runs in self._parts:
-            hint = None if prediction is None else self._in_stream_order(prediction[rows], section)
-            stream = section.coder.decode(digits[runs], 2 * section.components * self.vectors, hint)
-            if section.is_in_order:
-                words[rows.start] = stream.reshape(-1, 2)
-            else:
-                order = _strided(self.vectors, section.stride)
-                pairs[rows, order, 0] = stream.view(np.int64).reshape(self.vectors, -1).T
+        digits, hints = packing.unpack(self._runs, image), None if prediction is None else self._gather(prediction)
+        stream = np.empty(self._words, np.int32)
+        for section, words, runs in self._parts:
+            stream[words] = section.coder.decode(digits[runs], section.words, None if hints is None else hints[words])
+        decoded = self._scatter(stream)
         if self.source == "reconstruction" and not self.needs_prediction:
-            return words  # they come from tables in that format
-        return path.rescale(words, np.zeros(len(words), np.int64), self.source, "reconstruction")
+            return decoded  # they come from tables in that format
+        return path.cast(decoded, self.source, "reconstruction")
 
     def wraps(self, components: np.ndarray, reconstruction: np.ndarray) -> int:
         """The real values that the reader put in the wrong period. Only an observer of both sides can tell."""
         if not self.needs_prediction:
             return 0
-        return sum(
-            int(np.count_nonzero(np.abs(reconstruction[rows] - components[rows]) > section.coder.period // 2))
-            for section, rows, _ in self._parts
-            if section.coder.period
-        )
+        limits = np.array([*(section.coder.period or 1 << 32 for section in self.sections), 0])[self.placement] // 2
+        return int(np.count_nonzero(np.abs(reconstruction - components) > self.band.spread(limits)[..., None]))
 
-    def _in_stream_order(self, block: np.ndarray, section: Section) -> np.ndarray:
-        if section.is_in_order:
-            return block.reshape(-1)
-        return block.view(np.int64)[:, _strided(self.vectors, section.stride), 0].T.ravel().view(np.int32)
+    def _gather(self, rows: np.ndarray) -> np.ndarray:
+        """The words of all sections, one section after another."""
+        if self.band.blocks == 1 and not self._is_shuffled:
+            return rows.reshape(-1)
+        stream = np.empty(self._words // 2, np.int64)
+        move_cells(self.placement, self.band.edges, self._starts(), as_pairs(rows), stream, True)
+        for part, order in self._shuffles(stream):
+            part[:] = part[order]
+        return stream.view(np.int32)
+
+    def _scatter(self, words: np.ndarray) -> np.ndarray:
+        """The inverse of `_gather`, which uses its argument up."""
+        if self.band.blocks == 1 and not self._is_shuffled:
+            return words.reshape(self.components, self.band.vectors, 2)
+        stream, rows = words.view(np.int64), np.zeros((self.components, self.band.vectors), np.int64)
+        for part, order in self._shuffles(stream):
+            part[order] = part.copy()
+        move_cells(self.placement, self.band.edges, self._starts(), rows, stream, False)
+        return _as_words(rows)
+
+    def _starts(self) -> np.ndarray:
+        return np.array([words.start // 2 for _, words, _ in self._parts], np.int64)
+
+    def _shuffles(self, stream: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Of each section that is not coded row by row and in order: its part of the stream, and the order."""
+        for section, words, _ in self._parts if self._is_shuffled else ():
+            if section.components * section.stride > 1:
+                yield stream[words.start // 2 : words.stop // 2], _stream_order(*section[1:])
 
 
-@lru_cache(1024)
-def _layout(coder: Coder, words: int) -> list[packing.Run]:
-    return coder.layout(words)
+@lru_cache(4096)
+def _layout(coder: Coder, words: int) -> tuple[list[packing.Run], int]:
+    runs = coder.layout(words)
+    return runs, packing.total_bits(runs)
 
 
 @lru_cache(256)
-def _strided(length: int, stride: int) -> np.ndarray:
-    return np.arange(length) * stride % length
+def _stream_order(components: int, stride: int, vectors: int) -> np.ndarray:
+    return np.add.outer(np.arange(vectors) * stride % vectors, np.arange(components) * vectors).ravel()
+
+
+def _as_words(pairs: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(pairs).view(np.int32).reshape(*pairs.shape, 2)

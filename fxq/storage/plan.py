@@ -1,6 +1,7 @@
 """From a choice of codes to the memory's tables and the channel that RLS sees through them."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
@@ -9,54 +10,74 @@ import numpy as np
 from fxq.fixedpoint.blocks import ScaledRows, word_of
 from fxq.fixedpoint.format import Format
 from fxq.quantizers.word import WordCoder
-from fxq.storage.codes import Code, Menu, Response
+from fxq.storage.codes import Code, Coding, Menu, Response
 from fxq.storage.memory import Memory, Section
-from fxq.storage.site import Components, Site
-from fxq_kernels.firmware import round_basis, seen_through
+from fxq.storage.site import Site
+from fxq.theory.principal import Components
+from fxq_kernels.firmware import effective_channel, round_basis
+from fxq_kernels.sections import form_sections
+
+_NO_BASIS = ScaledRows.zeros(0, 0, 0).flat()
 
 
 class Plan(NamedTuple):
-    """The memory gives back channel·s plus uncorrelated noise of these variances."""
+    """The memory gives back channel·s plus uncorrelated noise of these variances, in each block."""
 
     memory: Memory
-    channel: np.ndarray
-    noise: np.ndarray
+    channel: np.ndarray  # (block, row, user)
+    noise: np.ndarray  # (block, row)
+
+    def whitened(self) -> np.ndarray:
+        return self.channel * (self.noise**-0.5)[..., None]
+
+
+Planner = Callable[[Site], Plan]
+
+
+def plan_within_budget(planner: Planner, site: Site) -> Plan:
+    """The ADC words if the budget covers them, and else the planner's plan.
+
+    An allocation charges each block its share of a code's bits, which leaves out that every section ends in a part
+    of a word. Where that passes the budget, the planner is asked again with some bits in reserve.
+    """
+    options, antennas = site.options, site.channel.shape[1]
+    if 2 * options.formats.adc.width * antennas * options.vectors <= site.budget:
+        menu = Menu([word_code(options.formats.adc)], options)
+        return assemble(site, None, menu.coding(np.ones((options.band.blocks, antennas), np.int64)))
+    if options.across_band and options.band.blocks > 1:  # all bits will be spent, so start with what is usually enough
+        site = site._replace(reserve=int(math.sqrt(site.budget) / 4))
+    while (excess := int((plan := planner(site)).memory.bits - site.budget)) > 0:
+        site = site._replace(reserve=2 * site.reserve + excess)
+    return plan
 
 
 def on_antennas(site: Site, menu: Menu) -> Plan:
-    return assemble(site, None, menu.share(site.antenna_powers, site.budget))
+    return assemble(site, None, menu.share(site, site.antenna_powers))
 
 
 def on_principal_components(site: Site, menu: Menu) -> Plan:
-    return assemble(site, site.principal, menu.share(site.principal.powers, site.budget))
+    return assemble(site, site.principal, menu.share(site, site.principal.powers))
 
 
-def keep_adc_words(site: Site) -> Plan | None:
-    """The plan without compression, if the budget covers it."""
-    adc, antennas = site.options.formats.adc, len(site.channel)
-    if 2 * adc.width * antennas * site.options.vectors > site.budget:
-        return None
-    return assemble(site, None, dict.fromkeys(range(antennas), word_code(adc)))
-
-
-def assemble(site: Site, components: Components | None, codes: Mapping[int, Code]) -> Plan:
-    """The plan that stores each listed component, or antenna, and any after it that its code covers."""
-    formats, stride = site.options.formats, site.stride
-    kept = [first + i for first, code in codes.items() for i in range(len(code.responses))]
-    responses = np.array([value for code in codes.values() for response in code.responses for value in response], float)
-    responses = responses.reshape(-1, len(Response._fields))
-    if components is None:
-        rows = ScaledRows(np.zeros((len(kept), len(site.channel), 2), np.int32), np.zeros(len(kept), np.int64))
-        rows.mantissas[range(len(kept)), kept, 0] = 1
-    else:
-        directions, powers = components
-        rows = ScaledRows(
-            *round_basis(directions, powers, np.array(kept, int), responses, site.gain_control, word_of(formats.basis))
-        )
+def assemble(site: Site, components: Components | None, coding: Coding) -> Plan:
+    """The plan that stores these components, or with None the antennas, in those codes."""
+    formats, band, gains = site.options.formats, site.options.band, site.gain_control
+    kept, placement, found = form_sections(coding.choices, len(coding.codes), band.edges)
+    (blocks, antennas), rows = gains.shape, _NO_BASIS
+    basis: ScaledRows | np.ndarray = kept
+    if components is not None:
+        basis = ScaledRows.zeros(blocks, kept.shape[1], antennas)
+        rows = basis.flat()
+        round_basis(*components, kept, coding.responses, gains, word_of(formats.basis), rows, np.empty(2 * antennas))
+    channel, noise = np.zeros((*kept.shape, site.channel.shape[2]), complex), np.empty(kept.shape)
     rounding_noises = formats.adc.step**2 / 6, formats.reconstruction.step**2 / 6  # of I and Q together
-    seen = seen_through(rows[:], responses, site.gain_control, site.channel, *rounding_noises)
-    sections = [Section(c.coder, len(c.responses), stride if c.spans_subcarriers else 1) for c in codes.values()]
-    return Plan(Memory(site.options.vectors, tuple(kept) if components is None else rows, sections), *seen)
+    effective_channel(rows, kept, coding.responses, gains, site.channel, rounding_noises, channel, noise)
+    sections = []
+    for choice, vectors in found.tolist():
+        code = coding.codes[choice]
+        stride = site.stride(vectors) if code.spans_subcarriers else 1
+        sections.append(Section(code.coder, len(code.responses), stride, vectors))
+    return Plan(Memory(band, basis, sections, placement), channel, noise)
 
 
 @cache

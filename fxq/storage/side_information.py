@@ -6,53 +6,61 @@ a plain one, whichever tells more about what is still unknown.
 
 import numpy as np
 
-from fxq.storage.codes import Code, Menu
+from fxq.storage.allocation import allocate
+from fxq.storage.codes import Coding, Menu
 from fxq.storage.lattices import SEVERITIES, LatticeMenu
 from fxq.storage.plan import Plan, assemble
-from fxq.storage.site import Components, Site, row_powers, with_fixed_phase
-from fxq_kernels.firmware import allocate
+from fxq.storage.site import Site
+from fxq.theory.principal import Components, row_powers, with_fixed_phase
 
 # Both were tuned on generated and measured channels. SE is flat around them; they lie on the cautious side.
-SPREAD = 0.7
-DOUBT_MARGIN = 2
+WRAP_PROPAGATION = 0.7
+CSI_ERROR_MARGIN = 2
 
 
 def with_side_information(site: Site, plain: Menu, lattices: LatticeMenu) -> Plan:
     """The best mix of the two menus, or plain codes on the principal components if those promise more."""
     principal = site.principal
     rows = principal.directions @ site.channel
-    uncertainty = rows @ site.gamma @ rows.conj().T
-    if len(rows) == 1:
-        return assemble(site, principal, _mix(site, principal.powers, uncertainty[0].real.clip(0), plain, lattices))
+    uncertainty = rows @ site.gamma @ rows.conj().mT
+    if rows.shape[1] == 1:
+        return assemble(site, principal, _mix(site, principal.powers, uncertainty[:, 0].real.clip(0), plain, lattices))
     unknown, axes = np.linalg.eigh(uncertainty)
-    unknown, directions = unknown[::-1].clip(0), with_fixed_phase(axes.conj().T[::-1] @ principal.directions)
-    components = Components(directions, row_powers(directions @ site.channel))
-    mixed = _mix(site, components.powers, unknown, plain, lattices)
-    fallback = plain.share(principal.powers, site.budget)
-    if _news(np.diag(unknown), components, mixed) > _news(uncertainty, principal, fallback):
-        return assemble(site, components, mixed)
-    return assemble(site, principal, fallback)
+    unknown, directions = unknown[:, ::-1].clip(0), with_fixed_phase(axes.conj().mT[:, ::-1] @ principal.directions)
+    powers = row_powers(directions @ site.channel)
+    mixed, fallback = _mix(site, powers, unknown, plain, lattices), plain.share(site, principal.powers)
+
+    diagonal = unknown[..., None] * np.eye(rows.shape[1])
+    gained = _information(diagonal, powers, mixed) - _information(uncertainty, principal.powers, fallback)
+    if site.options.across_band:  # the blocks share a budget, so they must choose alike
+        gained[:] = site.options.band.shares @ gained
+    is_plain = gained <= 0
+    components = Components(
+        np.where(is_plain[:, None, None], principal.directions, directions),
+        np.where(is_plain[:, None], principal.powers, powers),
+    )
+    return assemble(site, components, mixed.replaced(is_plain, fallback))
 
 
-def _mix(site: Site, powers: np.ndarray, unknown: np.ndarray, plain: Menu, lattices: LatticeMenu) -> dict[int, Code]:
-    errors = _prediction_errors(site, powers, unknown)[:, None]
-    totals = powers[:, None] + 1
+def _mix(site: Site, powers: np.ndarray, unknown: np.ndarray, plain: Menu, lattices: LatticeMenu) -> Coding:
+    errors = _prediction_errors(site, powers, unknown)[..., None]
+    totals = powers[..., None] + 1
     # A wrap moves ŝ by the share of the error that is signal, and the APs after it then wrap as well.
-    severity = SEVERITIES[:-1].searchsorted((1 + SPREAD * unknown) ** 2)
+    severity = SEVERITIES[:-1].searchsorted((1 + WRAP_PROPAGATION * unknown) ** 2)
     steps = lattices.steps[severity] * np.sqrt(errors / totals)
     modulo_noise = np.where(lattices.fits(steps), errors * lattices.penalties[severity], np.inf)
 
     bits = np.concatenate([plain.bits, lattices.bits])
     order = bits.argsort(kind="stable")
-    noise = np.concatenate([totals * plain.penalties, modulo_noise], axis=1).take(order, axis=1)
-    codes = {}
-    choices = order[allocate(unknown, noise, bits[order], int(site.budget), np.zeros(len(powers), int))]
-    for component, choice in enumerate(choices.tolist()):
-        if (lattice := choice - len(plain.codes)) >= 0:
-            codes[component] = lattices.code(lattice, float(steps[component, lattice]))
-        elif code := plain.codes[choice]:
-            codes[component] = code
-    return codes
+    noise = np.concatenate([totals * plain.penalties, modulo_noise], axis=2).take(order, axis=2)
+    choices = order[allocate(site, unknown, np.ones(unknown.shape), noise, bits[order])]
+
+    is_modulo = choices >= len(plain.codes)
+    chosen = choices[is_modulo] - len(plain.codes)
+    codes, places, modulo_responses = lattices.coding(chosen, steps[*is_modulo.nonzero(), chosen])
+    responses = plain.responses.take(choices, axis=0, mode="clip")
+    choices[is_modulo], responses[is_modulo] = len(plain.codes) + places, modulo_responses
+    return Coding([*plain.codes, *codes], choices, responses)
 
 
 def _prediction_errors(site: Site, powers: np.ndarray, unknown: np.ndarray) -> np.ndarray:
@@ -60,12 +68,10 @@ def _prediction_errors(site: Site, powers: np.ndarray, unknown: np.ndarray) -> n
     formats = site.options.formats
     rounding = (site.number + 1) * formats.estimate.step**2 / 6 + formats.reconstruction.step**2
     rounding += formats.adc.step**2 / 3 + 4.0 ** (2 - formats.channel.width)
-    return (unknown + 1 + powers * rounding) * (1 + DOUBT_MARGIN * site.doubt)
+    return (unknown + 1 + powers * rounding) * (1 + CSI_ERROR_MARGIN * site.csi_error)
 
 
-def _news(uncertainty: np.ndarray, components: Components, codes: dict[int, Code]) -> float:
-    """What the codes add to the incoming estimate: ln det(I + Z⁻¹·H·Γ·Hᴴ)."""
-    weights = np.zeros(len(uncertainty))
-    for component, code in codes.items():
-        weights[component] = 1 / (1 + (components.powers[component] + 1) * code.responses[0].penalty)
-    return np.linalg.slogdet(np.eye(len(weights)) + weights * uncertainty)[1]
+def _information(uncertainty: np.ndarray, powers: np.ndarray, coding: Coding) -> np.ndarray:
+    """What the codes add to the incoming estimate in each block: ln det(I + Z⁻¹·H·Γ·Hᴴ)."""
+    weights = 1 / (1 + (powers + 1) * coding.penalties)
+    return np.linalg.slogdet(np.eye(weights.shape[1]) + weights[:, None] * uncertainty)[1]

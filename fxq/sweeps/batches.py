@@ -19,7 +19,8 @@ Job = Callable[[Iterator[Drop]], Any]
 def in_batches(setup: Setup, drops: Sequence[int], job: Job) -> Iterator[Task[int]]:
     """Tasks that run the job on some of the drops, keyed by the place of their first. Only the setup sizes them."""
     samples = setup.scenario.samples + 512 if setup.scheme.planner else 0
-    work = setup.aps * setup.antennas_per_ap * (setup.users + 16) * (samples + 2 * setup.users + 64)
+    tables = setup.band.blocks * (2 * setup.users + 64)
+    work = setup.aps * setup.antennas_per_ap * (setup.users + 16) * (samples + tables)
     size = min(max(BATCH_WORK // work, 1), MAX_BATCH)
     # A task carries only its own drops of a channel file, which the worker's machine need not have.
     portable = replace(setup, file=None)

@@ -1,6 +1,6 @@
 """What a scenario achieved, and the row that stores it."""
 
-from dataclasses import dataclass, fields
+from dataclasses import MISSING, dataclass, fields
 from typing import Any
 
 from fxq import __version__
@@ -12,7 +12,7 @@ from fxq.theory.measured_se import sampling_error
 
 _HEADLINE_SETTINGS = (
     *("aps", "antennas", "users", "memory", "memory_model", "topology", "scheme", "arithmetic"),
-    *("drops", "samples", "seed"),
+    *("coherence_subcarriers", "allocation", "drops", "samples", "seed"),
 )
 
 
@@ -44,6 +44,8 @@ class Result:
     """Real values that modulo storage recovered in the wrong period."""
     indefinite_drops: int
     """Drops in which the fixed-point Γ stopped being positive."""
+    failed_drops: int = 0
+    """Drops whose estimate was worse than none. Their rate counts as 0."""
     scenario: Scenario
     """With every default written out."""
     channels_sha256: str | None
@@ -52,7 +54,7 @@ class Result:
     def as_row(self) -> dict[str, Any]:
         """The result as `fxq run --json` prints it."""
         record = as_record(self.scenario)
-        row = {name: record[name] for name in _HEADLINE_SETTINGS}
+        row = {name: getattr(self.scenario, name) for name in _HEADLINE_SETTINGS}
         row |= {figure.name: getattr(self, figure.name) for figure in fields(self)}
         return row | {"scenario": record, "format_version": RESULTS_VERSION}
 
@@ -61,7 +63,10 @@ def from_row(row: Any) -> Result:
     """The result that `as_row` stored."""
     scenario, _ = recorded_scenario(row)
     with reading_result():
-        return Result(**{figure.name: row[figure.name] for figure in fields(Result)} | {"scenario": scenario})
+        # A figure with a default came after the first release, and older rows lack it.
+        names = [figure.name for figure in fields(Result) if figure.default is MISSING or figure.name in row]
+        values: dict[str, Any] = {name: row[name] for name in names} | {"scenario": scenario}
+    return Result(**values)
 
 
 def summarise(setup: Setup, tally: Tally) -> Result:
@@ -91,6 +96,7 @@ def summarise(setup: Setup, tally: Tally) -> Result:
         overflows_by_signal=dict(sorted(tally.overflows.items())),
         wraps=tally.wraps,
         indefinite_drops=tally.indefinite_drops,
+        failed_drops=tally.failed_drops,
         scenario=scenario,
         channels_sha256=setup.file.digest if setup.file else None,
         fxq_version=__version__,

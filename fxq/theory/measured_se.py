@@ -5,29 +5,54 @@ from scipy.linalg.blas import zgemm
 from scipy.special import digamma, polygamma
 
 from fxq.errors import FxqError
+from fxq.network.band import Band
+
+
+class ExpectedErrors:
+    """The covariance Γ_b that the receiver expects of s - ŝ in each coherence block, from Γ_b⁻¹."""
+
+    def __init__(self, band: Band, information: np.ndarray) -> None:
+        self.band = band
+        eigenvalues, axes = np.linalg.eigh(information)
+        eigenvalues = eigenvalues.clip(1)[:, None]  # Γ is at most the prior, whatever the rounding
+        self.whitening = (axes * np.sqrt(eigenvalues)) @ axes.conj().mT
+        self.variances = (np.abs(axes) ** 2 / eigenvalues).sum(axis=2)
+        self.mean_log_determinant = -float(band.shares @ np.log(eigenvalues).sum(axis=(1, 2)))
 
 
 class ErrorCovariance:
-    """Sums e·eᴴ block by block. For Gaussian symbols, -log2 det E / K is a rate that can be achieved."""
+    """Sums e·eᴴ image by image. For Gaussian symbols, -log2 det E / K is a rate that can be achieved.
+
+    A coherence block may hold fewer samples than there are users. So the errors of all blocks are pooled, each
+    whitened by the Γ_b expected of it, and the mean of log det Γ_b is added. That is achievable for any positive Γ_b.
+    """
 
     def __init__(self, users: int) -> None:
-        self._sum = np.zeros((users, users), complex)
+        self._sum, self._powers = np.zeros((users, users), complex), np.zeros(users)
+        self._log_determinant, self._log_variances = 0.0, np.zeros(users)
         self._samples = 0
 
-    def add(self, errors: np.ndarray) -> None:
-        """Take in errors of shape (user, sample)."""
+    def add(self, errors: np.ndarray, expected: ExpectedErrors | None = None) -> None:
+        """Take in errors of shape (user, sample). With one block, what is expected cancels and may be left out."""
+        alone = errors
+        if expected and expected.band.blocks > 1:
+            alone = errors * expected.band.spread(expected.variances**-0.5)
+            errors = expected.band.multiply(expected.whitening, errors)
+            self._log_determinant = expected.mean_log_determinant
+            self._log_variances = expected.band.shares @ np.log(expected.variances)
         self._sum += zgemm(1, errors.T, errors.T, trans_a=2).T  # e·eᴴ, without a conjugated copy
+        self._powers += np.vecdot(alone, alone).real
         self._samples += errors.shape[1]
 
     def joint_se(self) -> float:
         """The SE per user with joint detection, without the bias of a sample determinant."""
         users = len(self._sum)
         unbiased = np.linalg.slogdet(self._sum)[1] - digamma(_freedoms(self._samples, users)).sum()
-        return float(-unbiased / np.log(2) / users)
+        return float(-(unbiased + self._log_determinant) / np.log(2) / users)
 
     def separate_se(self) -> np.ndarray:
         """The SE of each user detected alone."""
-        return (digamma(self._samples) - np.log(self._sum.diagonal().real)) / np.log(2)
+        return (digamma(self._samples) - np.log(self._powers) - self._log_variances) / np.log(2)
 
 
 def sampling_error(samples: int, users: int) -> float:

@@ -1,15 +1,18 @@
-"""The paper's three compression options under the forward test channel, in closed form."""
+"""The paper's three compression options under the forward test channel, in closed form.
+
+Channels have the shape (AP, block, antenna, user), and `shares` holds each coherence block's share of the subcarriers.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from fxq.theory.test_channel import forward_noise
-from fxq.theory.water_filling import water_fill
+from fxq.theory.water_filling import allocate
 
 
 class Compressed(NamedTuple):
-    """Each AP's components: their channel rows (AP, component, user), signal powers and bits."""
+    """Each AP's components: their channel rows (AP, block, component, user), signal powers and bits."""
 
     rows: np.ndarray
     powers: np.ndarray
@@ -19,34 +22,31 @@ class Compressed(NamedTuple):
         """Z^(-1/2)·H, with Z = I + Q. A component without bits has a zero row."""
         with np.errstate(over="ignore"):
             noise = 1 + (self.powers + 1) * forward_noise(self.bits)
-        return self.rows / np.sqrt(noise)[..., None]
+        return self.rows * (noise**-0.5)[..., None]
 
 
-def compress(channels: np.ndarray, budgets: np.ndarray, element_wise: bool) -> Compressed:
-    """Spend C_sc on each AP's antennas, or on its principal components.
+def compress(
+    rows: np.ndarray, powers: np.ndarray, budgets: np.ndarray, shares: np.ndarray, across_band: bool
+) -> Compressed:
+    """Spend each AP's C_sc on its antennas, or on its principal components, whichever the rows are.
 
     The vector-wise option and PCA are the same here: the eigenvectors that PCA leaves out hold no signal.
     """
-    if element_wise or channels.shape[1] == 1:
-        rows = channels
-    else:
-        _, singular_values, right = np.linalg.svd(channels, full_matrices=False)
-        rows = singular_values[..., None] * right
-    powers = (np.abs(rows) ** 2).sum(axis=-1)
-    return Compressed(rows, powers, water_fill(powers, budgets))
+    return Compressed(rows, powers, allocate(powers, budgets, shares, across_band))
 
 
 def information(whitened: np.ndarray) -> np.ndarray:
-    """Γ⁻¹ = I + Hᴴ·H, for rows with unit noise in any leading shape."""
-    rows = whitened.reshape(-1, whitened.shape[-1])
-    return np.eye(rows.shape[1]) + rows.conj().T @ rows
+    """Γ⁻¹ = I + Hᴴ·H in each block, for rows with unit noise: (AP, block, row, user), or one AP's."""
+    if whitened.ndim == 4:
+        whitened = whitened.swapaxes(0, 1).reshape(whitened.shape[1], -1, whitened.shape[3])
+    return np.eye(whitened.shape[2]) + whitened.conj().mT @ whitened
 
 
-def joint_se(information: np.ndarray) -> float:
-    """log2 det(Γ⁻¹) / K."""
-    return float(np.linalg.slogdet(information)[1] / np.log(2) / len(information))
+def joint_se(information: np.ndarray, shares: np.ndarray) -> float:
+    """The mean over the band of log2 det(Γ⁻¹) / K."""
+    return float(shares @ np.linalg.slogdet(information)[1] / np.log(2) / information.shape[1])
 
 
-def separate_se(information: np.ndarray) -> np.ndarray:
-    """-log2 Γ_kk: the SE of each user detected alone."""
-    return -np.log2(np.linalg.inv(information).diagonal().real)
+def separate_se(information: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """The mean over the band of -log2 Γ_kk: the SE of each user detected alone."""
+    return shares @ -np.log2(np.linalg.inv(information).diagonal(axis1=1, axis2=2).real)

@@ -3,14 +3,24 @@
 import numpy as np
 
 
-def water_fill(powers: np.ndarray, budgets: np.ndarray) -> np.ndarray:
-    """b_i = max(0, log2 g_i - level) with Σ b_i = budget, for each row of signal powers g.
+def water_fill(powers: np.ndarray, budgets: np.ndarray, shares: np.ndarray | None = None) -> np.ndarray:
+    """b_i = max(0, log2 g_i - level) with Σ share_i · b_i = budget, for each row of signal powers g.
 
-    A component without signal gets nothing, even from an infinite budget.
+    The shares are 1 unless given. A component without signal gets nothing, even from an infinite budget.
     """
     alive = powers > 0
     logs = np.log2(powers, out=np.full(powers.shape, -np.inf), where=alive)
+    order = (-logs).argsort(axis=-1)
+    weights = np.ones(powers.shape[-1]) if shares is None else shares[order]
     # The level for the m strongest alone is too low for every m but the right one.
-    sums = np.cumsum(-np.sort(-logs, axis=-1), axis=-1)
-    level = np.max((sums - budgets[..., None]) / np.arange(1, powers.shape[-1] + 1), axis=-1, keepdims=True)
+    sums = np.cumsum(np.take_along_axis(logs, order, axis=-1) * weights, axis=-1)
+    level = np.max((sums - budgets[..., None]) / weights.cumsum(axis=-1), axis=-1, keepdims=True)
     return np.subtract(logs, level, out=np.zeros(powers.shape), where=alive).clip(0)
+
+
+def allocate(powers: np.ndarray, budgets: np.ndarray, shares: np.ndarray, across_band: bool) -> np.ndarray:
+    """The bits for powers (…, block, component), from C_sc (…): one water level for each block, or one for all."""
+    if not across_band:
+        return water_fill(powers, budgets[..., None])
+    cells = powers.reshape(*powers.shape[:-2], -1)
+    return water_fill(cells, budgets, shares.repeat(powers.shape[-1])).reshape(powers.shape)

@@ -1,98 +1,106 @@
-"""The float work of planning an AP's memory. It is small, but in NumPy its overhead would outweigh the samples."""
+"""The float work of making an AP's tables. It is small, but in NumPy its overhead would outweigh the samples."""
 
 import math
 
 import numpy as np
 
-from fxq_kernels.jit import kernel
-from fxq_kernels.scaled import Word, rows_from_floats
+from fxq_kernels.jit import in_place
+from fxq_kernels.scaled import Word, row_from_floats
+
+MAX_SWEEPS = 30  # five are usual
 
 
-@kernel
-def _best_step(worth: np.ndarray, bits: np.ndarray, current: int, spare: int) -> tuple[int, float]:
-    """The affordable choice that gains most for each added bit, and that gain."""
-    best, slope = current, 0.0
-    for choice in range(current + 1, worth.size):
-        extra = bits[choice] - bits[current]
-        if extra > spare:
-            break
-        gained = worth[choice] - worth[current]
-        if gained > slope * extra + 1e-12:
-            best, slope = choice, gained / max(extra, 1e-3)
-    return best, slope
+@in_place
+def orthogonalise(matrices: np.ndarray, columns: int) -> None:
+    """Jacobi rotations that make the rows of each matrix orthogonal in their first `columns` entries.
 
-
-@kernel
-def allocate(
-    signals: np.ndarray, added_noise: np.ndarray, bits: np.ndarray, budget: int, choices: np.ndarray
-) -> np.ndarray:
-    """Raise each component's choice, in place, greedily by ln(1 + signal / (1 + added noise)) per bit.
-
-    `added_noise` has a row for each component and a column for each choice. `bits` rises from the 0 of choice 0.
+    The entries after those turn with them, so an identity matrix there becomes the rotation.
     """
-    count, affordable = signals.size, 1
-    while affordable < bits.size and bits[affordable] <= budget:
-        affordable += 1
-    worth = np.empty((count, affordable))
-    offers, slopes = np.zeros(count, np.int64), np.zeros(count)
-    for i in range(count):
-        budget -= bits[choices[i]]
-    for i in range(count):
-        worth[i, 0] = 0
-        for choice in range(1, affordable):
-            worth[i, choice] = math.log(1 + signals[i] / (1 + added_noise[i, choice]))
-        offers[i], slopes[i] = _best_step(worth[i], bits, choices[i], budget)
-    while True:
-        i = 0
-        for other in range(count):
-            if slopes[other] > slopes[i]:
-                i = other
-        if slopes[i] <= 0:
-            return choices
-        extra = bits[offers[i]] - bits[choices[i]]
-        if extra <= budget:  # else the offer is older than the last spending
-            budget -= extra
-            choices[i] = offers[i]
-        offers[i], slopes[i] = _best_step(worth[i], bits, choices[i], budget)
+    for matrix in matrices:
+        for _ in range(MAX_SWEEPS):
+            is_settled = True
+            for i in range(len(matrix)):
+                for j in range(i):
+                    x, y = matrix[j], matrix[i]
+                    first = second = real = imag = 0.0
+                    for k in range(columns):
+                        first += x[k].real * x[k].real + x[k].imag * x[k].imag
+                        second += y[k].real * y[k].real + y[k].imag * y[k].imag
+                        real += x[k].real * y[k].real + x[k].imag * y[k].imag
+                        imag += x[k].imag * y[k].real - x[k].real * y[k].imag
+                    overlap, gap = real * real + imag * imag, (first - second) / 2
+                    if overlap <= 1e-20 * first * second + 1e-30 * gap * gap:
+                        continue
+                    is_settled = False
+                    radius = math.sqrt(gap * gap + overlap)
+                    reach = abs(gap) + radius
+                    scale = 1 / math.sqrt(2 * radius * reach)
+                    cosine, scale = reach * scale, scale if gap >= 0 else -scale
+                    real, imag = real * scale, imag * scale
+                    for k in range(x.size):
+                        a, b, c, d = x[k].real, x[k].imag, y[k].real, y[k].imag
+                        x[k] = complex(cosine * a + real * c - imag * d, cosine * b + real * d + imag * c)
+                        y[k] = complex(cosine * c - real * a - imag * b, cosine * d - real * b + imag * a)
+            if is_settled:
+                break
 
 
-@kernel
+@in_place
 def round_basis(
-    directions: np.ndarray, powers: np.ndarray, kept: np.ndarray, responses: np.ndarray, gains: np.ndarray, word: Word
-) -> tuple[np.ndarray, np.ndarray]:
-    """Rows that undo the analog gains and give each kept component the deviation that its response asks for."""
-    rows = np.empty((kept.size, 2 * gains.size))
-    for row in range(kept.size):
-        scale = responses[row, 2] * math.sqrt(2 / (powers[kept[row]] + 1))
-        for n in range(gains.size):
-            entry = directions[kept[row], n] * (scale / gains[n])
-            rows[row, 2 * n], rows[row, 2 * n + 1] = entry.real, entry.imag
-    mantissas, exponents = rows_from_floats(rows, word)
-    return mantissas.reshape(kept.size, gains.size, 2), exponents
-
-
-@kernel
-def seen_through(
+    directions: np.ndarray,
+    powers: np.ndarray,
+    kept: np.ndarray,
+    responses: np.ndarray,
+    gains: np.ndarray,
+    word: Word,
     basis: tuple[np.ndarray, np.ndarray],
+    values: np.ndarray,
+) -> None:
+    """Rows that undo the gain control, and give each kept component the deviation that its response asks for.
+
+    `basis` comes as zeros, and `values` is room for one row.
+    """
+    for block in range(len(kept)):
+        for row in range(kept.shape[1]):
+            component = kept[block, row]
+            if component >= 0:
+                scale = responses[block, component, 2] * math.sqrt(2 / (powers[block, component] + 1))
+                for n in range(gains.shape[1]):
+                    entry, factor = directions[block, component, n], scale / gains[block, n]
+                    values[2 * n], values[2 * n + 1] = entry.real * factor, entry.imag * factor
+                basis[1][block, row] = row_from_floats(values, word, basis[0][block, row])
+
+
+@in_place
+def effective_channel(
+    basis: tuple[np.ndarray, np.ndarray],
+    kept: np.ndarray,
     responses: np.ndarray,
     gains: np.ndarray,
     channel: np.ndarray,
-    adc_noise: float,
-    word_noise: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The channel and the noise after the gains, the ADC, the rounded basis and the coders.
+    rounding_noises: tuple[float, float],
+    effective: np.ndarray,
+    noise: np.ndarray,
+) -> None:
+    """The channel and the noise after the gain control, the ADC, the rounded basis and the coders.
 
-    A response is (gain, relative noise, deviation).
+    A response is (gain, relative noise, deviation). An empty basis selects the kept antennas. `effective` comes as
+    zeros, and an unused row gets the noise 1.
     """
-    mantissas, exponents = basis
-    seen, noise = np.zeros((len(mantissas), channel.shape[1]), np.complex128), np.empty(len(mantissas))
-    for row in range(len(mantissas)):
-        scale = math.ldexp(responses[row, 0], exponents[row])
-        noise[row] = 2 * responses[row, 1] * responses[row, 2] ** 2 + word_noise
-        for n in range(gains.size):
-            entry = complex(mantissas[row, n, 0] * scale, mantissas[row, n, 1] * scale)
-            if entry:
-                noise[row] += (entry.real**2 + entry.imag**2) * (gains[n] ** 2 + adc_noise)
-                for k in range(channel.shape[1]):
-                    seen[row, k] += entry * gains[n] * channel[n, k]
-    return seen, noise
+    (mantissas, exponents), (adc_noise, word_noise), rotates = basis, rounding_noises, len(basis[0]) > 0
+    for block in range(len(kept)):
+        for row in range(kept.shape[1]):
+            component, noise[block, row] = kept[block, row], 1
+            if component < 0:
+                continue
+            response = responses[block, component]
+            scale = math.ldexp(response[0], exponents[block, row]) if rotates else response[0]
+            power = 2 * response[1] * (response[2] * response[2]) + word_noise
+            for n in range(0 if rotates else component, gains.shape[1] if rotates else component + 1):
+                real, imag, gain = scale, 0.0, gains[block, n]
+                if rotates:
+                    real, imag = mantissas[block, row, 2 * n] * scale, mantissas[block, row, 2 * n + 1] * scale
+                power += (real * real + imag * imag) * (gain * gain + adc_noise)
+                for k in range(channel.shape[2]):
+                    effective[block, row, k] += complex(real * gain, imag * gain) * channel[block, n, k]
+            noise[block, row] = power

@@ -1,8 +1,10 @@
 """The analog side: Gaussian draws, the channel and the ADC."""
 
+import math
+
 import numpy as np
 
-from fxq_kernels.jit import kernel
+from fxq_kernels.jit import in_place, kernel
 from fxq_kernels.rounding import TIES_UP, Rule, cast_float
 
 U, F = np.uint64, np.float32
@@ -58,38 +60,43 @@ def gaussians(key: np.uint64, first_row: int, rows: int, first_sample: int, samp
     return out.reshape(rows, samples, 2)
 
 
-@kernel
-def add_signal(received: np.ndarray, channel: np.ndarray, sent: np.ndarray) -> None:
+@in_place
+def add_signal(received: np.ndarray, channel: np.ndarray, edges: np.ndarray, sent: np.ndarray) -> None:
     """received += H·s, on rows of I, Q, I, Q… `sent[k]` holds user k's s and j·s.
 
-    BLAS is slower on so few antennas, and the order of its sums depends on the machine.
+    Block b of `channel` serves the samples from edges[b] to edges[b + 1]. BLAS is slower on so few antennas, and the
+    order of its sums depends on the machine.
     """
-    for start in range(0, received.shape[1], TILE):
-        for user in range(len(sent)):
-            plain, turned = sent[user, 0, start : start + TILE], sent[user, 1, start : start + TILE]
-            for antenna in range(len(received)):
-                total, gain = received[antenna, start : start + TILE], channel[antenna, user]
-                real, imag = F(gain.real), F(gain.imag)
-                for t in range(total.size):
-                    total[t] += real * plain[t] + imag * turned[t]
+    for block in range(len(channel)):
+        for start in range(2 * edges[block], 2 * edges[block + 1], TILE):
+            stop = min(start + TILE, 2 * edges[block + 1])
+            for user in range(len(sent)):
+                plain, turned = sent[user, 0, start:stop], sent[user, 1, start:stop]
+                for antenna in range(len(received)):
+                    total, gain = received[antenna, start:stop], channel[block, antenna, user]
+                    real, imag = F(gain.real), F(gain.imag)
+                    for t in range(total.size):
+                        total[t] += real * plain[t] + imag * turned[t]
 
 
-@kernel
-def digitize(received: np.ndarray, gains: np.ndarray, fraction: int, rule: Rule) -> tuple[np.ndarray, int]:
-    """The words for received · gain in float32, a gain for each row of reals, and the overflows."""
+@in_place
+def digitize(
+    received: np.ndarray, gains: np.ndarray, edges: np.ndarray, fraction: int, rule: Rule, words: np.ndarray
+) -> int:
+    """The words for received · gain in float32, with a gain for each (block, row). Gives the overflows."""
     low, high, rounding, _ = rule
-    words = np.empty(received.shape, np.int32)
-    overflows = 0
+    overflows, to_halves_of_a_step = 0, math.ldexp(2.0, fraction)
     for row in range(len(received)):
-        x, out = received[row], words[row]
-        gain = F(gains[row])
-        to_halves, outside = F(gain * 2.0 ** (fraction + 1)), np.int32(0)
-        for t in range(x.size):
-            halves = np.int32(np.floor(min(max(x[t] * to_halves, F(-(2**30))), F(2**30))))
-            out[t] = word = np.int32(np.int32(halves + 1) >> 1)
-            outside = np.int32(outside | np.int32(word - low) | np.int32(high - word))
-        if outside < 0 or rounding != TIES_UP:
+        for block in range(len(gains)):
+            start, stop = 2 * edges[block], 2 * edges[block + 1]
+            x, out, gain = received[row, start:stop], words[row, start:stop], F(gains[block, row])
+            to_halves, outside = F(gain * to_halves_of_a_step), np.int32(0)
             for t in range(x.size):
-                out[t], overflow = cast_float(np.float64(x[t] * gain), fraction, rule)
-                overflows += overflow
-    return words, overflows
+                halves = np.int32(np.floor(min(max(x[t] * to_halves, F(-(2**30))), F(2**30))))
+                out[t] = word = np.int32(np.int32(halves + 1) >> 1)
+                outside = np.int32(outside | np.int32(word - low) | np.int32(high - word))
+            if outside < 0 or rounding != TIES_UP:
+                for t in range(x.size):
+                    out[t], overflow = cast_float(np.float64(x[t] * gain), fraction, rule)
+                    overflows += overflow
+    return overflows

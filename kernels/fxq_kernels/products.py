@@ -1,36 +1,34 @@
-"""The per-sample arithmetic: blocks of shape (rows, samples, 2) and type int32, summed exactly in int64.
+"""The per-sample arithmetic, summed exactly in int64.
 
-A complex word is moved as one int64, I in its low half, so the loops along the samples vectorise without shuffles.
+Samples have the shape (row, sample), and a complex word is one int64 with I in its low half, so the loops along the
+samples vectorise without shuffles. Tables have a leading axis of coherence blocks: block b serves the samples from
+edges[b] to edges[b + 1]. `scratch` comes as zeros, SCRATCH_WIDTH wide and with SPARE_ROWS more rows than the samples.
 """
 
 import numpy as np
 
-from fxq_kernels.jit import kernel
+from fxq_kernels.jit import in_place
 from fxq_kernels.rounding import FLOOR, TIES_UP, Rule, cast
 
 TILE = 512  # samples whose sums stay in the first-level cache
+SPARE_ROWS, SCRATCH_WIDTH = 3, TILE + 8
 LIFT = 1 << 29  # with a base of 30 bits, the short way stays inside an int32
 HEADROOM = 16
 U = np.uint64
 
 
-@kernel
-def _paired(block: np.ndarray) -> np.ndarray:
-    return block.reshape(block.shape[0], 2 * block.shape[1]).view(np.int64)
-
-
-@kernel
+@in_place
 def _split(pair: int) -> tuple[int, int]:
     return (pair << 32) >> 32, pair >> 32
 
 
-@kernel
+@in_place
 def _times(real: int, imag: int, pair: int) -> tuple[int, int]:
     i, q = _split(pair)
     return real * i - imag * q, real * q + imag * i
 
 
-@kernel
+@in_place
 def _head_start(shift: int, rule: Rule) -> int:
     """What a row's sums start from: 0, or where the short way applies its rounding bias and LIFT.
 
@@ -41,7 +39,7 @@ def _head_start(shift: int, rule: Rule) -> int:
     return (LIFT << shift) + (rule[2] == TIES_UP) * (1 << (shift - 1))
 
 
-@kernel
+@in_place
 def _cast_tile(sums: np.ndarray, shift: int, base: np.ndarray, rule: Rule, out: np.ndarray) -> int:
     """out = cast(base + (sums - head start) / 2^shift). Floor and ties-up without overflow take the short way."""
     real, imag, head_start = sums[0], sums[1], _head_start(shift, rule)
@@ -64,7 +62,7 @@ def _cast_tile(sums: np.ndarray, shift: int, base: np.ndarray, rule: Rule, out: 
     return overflows
 
 
-@kernel
+@in_place
 def _sum_tile(row: np.ndarray, tile: np.ndarray, count: int, head_start: int, sums: np.ndarray) -> None:
     """sums = head start + row @ tile, in as few trips to the sums as the registers allow."""
     real, imag = sums[0], sums[1]
@@ -94,50 +92,60 @@ def _sum_tile(row: np.ndarray, tile: np.ndarray, count: int, head_start: int, su
             imag[t] += q0
 
 
-@kernel
+@in_place
 def multiply_add(
-    matrix: np.ndarray, exponents: np.ndarray, block: np.ndarray, base: np.ndarray, shift: int, rule: Rule
-) -> tuple[np.ndarray, int]:
-    """cast(base + (matrix @ block) · 2^(exponents[row] - shift)), and the overflows. An empty base is zero."""
-    samples = block.shape[1]
-    result = np.empty((len(matrix), samples, 2), np.int32)
-    pairs, bases, out = _paired(block), _paired(base), _paired(result)
-    sums, zeros = np.empty((2, TILE), np.int64), np.zeros(TILE, np.int64)
-    tile = np.empty((len(block), TILE + 8), np.int64)  # in place, rows 2^n bytes apart would share cache sets
+    matrix: np.ndarray,
+    exponents: np.ndarray,
+    edges: np.ndarray,
+    samples: np.ndarray,
+    base: np.ndarray,
+    shift: int,
+    rule: Rule,
+    out: np.ndarray,
+    scratch: np.ndarray,
+) -> int:
+    """out = cast(base + (matrix @ samples) · 2^(exponents[row] - shift)). Gives the overflows. An empty base is 0."""
+    sums, zeros, tile = scratch[:2], scratch[2], scratch[SPARE_ROWS : SPARE_ROWS + len(samples)]
     overflows = 0
-    for start in range(0, samples, TILE):
-        stop = min(start + TILE, samples)
-        for column in range(len(block)):
-            source, copy = pairs[column, start:stop], tile[column]
-            for t in range(source.size):
-                copy[t] = source[t]
-        for row in range(len(matrix)):
-            places = shift - exponents[row]
-            _sum_tile(matrix[row], tile, stop - start, _head_start(places, rule), sums)
-            added = bases[row, start:stop] if len(base) else zeros
-            overflows += _cast_tile(sums, places, added, rule, out[row, start:stop])
-    return result, overflows
+    for block in range(len(matrix)):
+        for start in range(edges[block], edges[block + 1], TILE):
+            stop = min(start + TILE, edges[block + 1])
+            for column in range(len(samples)):  # in place, rows 2^n bytes apart would share cache sets
+                source, copy = samples[column, start:stop], tile[column]
+                for t in range(source.size):
+                    copy[t] = source[t]
+            for row in range(len(out)):
+                places = shift - exponents[block, row]
+                _sum_tile(matrix[block, row], tile, stop - start, _head_start(places, rule), sums)
+                added = base[row, start:stop] if len(base) else zeros
+                overflows += _cast_tile(sums, places, added, rule, out[row, start:stop])
+    return overflows
 
 
-@kernel
+@in_place
 def subtract(
-    block: np.ndarray, other: np.ndarray, exponents: np.ndarray, shift: int, rule: Rule
-) -> tuple[np.ndarray, int]:
-    """cast((block - other) · 2^(exponents[row] - shift)), and the overflows. An empty other is zero."""
-    samples = block.shape[1]
-    result = np.empty(block.shape, np.int32)
-    pairs, others, out = _paired(block), _paired(other), _paired(result)
-    sums, zeros = np.empty((2, TILE), np.int64), np.zeros(TILE, np.int64)
+    samples: np.ndarray,
+    other: np.ndarray,
+    scales: np.ndarray,
+    edges: np.ndarray,
+    shift: int,
+    rule: Rule,
+    out: np.ndarray,
+    scratch: np.ndarray,
+) -> int:
+    """out = cast((samples - other) · 2^(-scales[row] - shift)). Gives the overflows. An empty other is zero."""
+    sums, zeros = scratch[:2], scratch[2]
     real, imag = sums[0], sums[1]
     overflows = 0
-    for row in range(len(block)):
-        places = shift - exponents[row] + HEADROOM
-        head_start = _head_start(places, rule)
-        for start in range(0, samples, TILE):
-            stop = min(start + TILE, samples)
-            x, y = pairs[row, start:stop], others[row, start:stop] if len(other) else zeros
-            for t in range(stop - start):  # raised, so that a left shift too takes the short way
-                (xi, xq), (yi, yq) = _split(x[t]), _split(y[t])
-                real[t], imag[t] = head_start + (xi - yi << HEADROOM), head_start + (xq - yq << HEADROOM)
-            overflows += _cast_tile(sums, places, zeros, rule, out[row, start:stop])
-    return result, overflows
+    for row in range(len(out)):
+        for block in range(len(scales)):
+            places = shift + scales[block, row] + HEADROOM
+            head_start = _head_start(places, rule)
+            for start in range(edges[block], edges[block + 1], TILE):
+                stop = min(start + TILE, edges[block + 1])
+                x, y = samples[row, start:stop], other[row, start:stop] if len(other) else zeros
+                for t in range(stop - start):  # raised, so that a left shift too takes the short way
+                    (xi, xq), (yi, yq) = _split(x[t]), _split(y[t])
+                    real[t], imag[t] = head_start + (xi - yi << HEADROOM), head_start + (xq - yq << HEADROOM)
+                overflows += _cast_tile(sums, places, zeros, rule, out[row, start:stop])
+    return overflows

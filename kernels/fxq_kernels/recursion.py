@@ -1,149 +1,229 @@
 """The once-per-block part of RLS in integers: rank-one updates of Γ, and the gains that they add up to.
 
-`gamma` is a word matrix in its format: Γ itself, or with `root` set a factor S with Γ = S·Sᴴ. `setup` is
-(root, Γ's exponent, Γ's rule, the work word). `faults` counts [overflows of Γ, signs that Γ is not positive].
+`gamma` holds words in their format: Γ itself, or with `root` set a factor S with Γ = S·Sᴴ. `setup` is (root, Γ's
+exponent, Γ's rule, the work word). `faults` counts [overflows of Γ, signs that Γ is not positive]. Matrices are flat,
+as in `scaled`, and those that `absorb` and `merge` take have a leading axis of coherence blocks. `scratch` has
+SCRATCH_ROWS rows, each with room for the weights and for a K × K matrix.
 """
+
+from typing import Any
 
 import numpy as np
 
-from fxq_kernels.jit import kernel
+from fxq_kernels.jit import in_place
 from fxq_kernels.rounding import Rule, cast
 from fxq_kernels.scaled import (
-    Matrix,
+    Real,
     Word,
     add,
-    adjoint,
-    product,
-    real_part,
+    add_reals,
+    multiply,
     reciprocal,
-    row_of,
-    scalar,
     shorten,
-    shorten_rows,
+    shorten_real,
     square_root,
     top,
 )
 
 Setup = tuple[bool, int, Rule, Word]
-Rows = tuple[np.ndarray, np.ndarray]  # int32 mantissas, and an exponent for each row
+Matrix = tuple[np.ndarray, int]  # mantissas and their exponent
+Rows = tuple[np.ndarray, np.ndarray]  # int32 mantissas (block, row, entry), and exponents (block, row)
+as_int: Any = np.int64  # numba would compile a kernel anew for each literal that it is passed
+SCRATCH_ROWS = 11
+ROW, SEEN, CROSS, GAIN, COLUMN, TERM, SOURCE, WEIGHTS, REMAINDER, ELIMINATION, PIVOT = range(SCRATCH_ROWS)
 
 
-@kernel
-def _unit_row(size: int, column: int, exponent: int) -> Matrix:
-    mantissas = np.zeros((1, size, 2), np.int64)
-    mantissas[0, column, 0] = 1
-    return mantissas, exponent
+@in_place
+def _clear(mantissas: np.ndarray) -> None:
+    for i in range(mantissas.size):
+        mantissas[i] = 0
 
 
-@kernel
-def _identity(rows: int, columns: int) -> Matrix:
-    mantissas = np.zeros((rows, columns, 2), np.int64)
-    for k in range(rows):
-        mantissas[k, k, 0] = 1
-    return mantissas, 0
-
-
-@kernel
-def _look(gamma: np.ndarray, row: Matrix, noise: Matrix, setup: Setup) -> tuple[Matrix, Matrix, bool]:
-    """f = h·Γ or h·S; the innovation's variance α = r + h·Γ·hᴴ; and whether h·Γ·hᴴ, taken as 0, was negative."""
+@in_place
+def _project(gamma: np.ndarray, row: Matrix, noise: Real, setup: Setup, seen: np.ndarray) -> tuple[int, Real, bool]:
+    """seen = h·Γ or h·S. Gives its exponent, α = r + h·Γ·hᴴ, and whether h·Γ·hᴴ, taken as 0, was negative."""
     root, exponent, _, work = setup
-    seen = shorten(product(row, (gamma, exponent)), work)
-    spread = product(seen, adjoint(seen if root else row))
-    variance = add(noise, 1, scalar(max(real_part(spread), 0), spread[1]))
-    return seen, shorten(variance, work), real_part(spread) < 0
+    multiply(row[0], gamma, seen.size >> 1, seen)
+    seen_exponent = shorten(seen, row[1] + exponent, work)
+    spread = 0
+    for i in range(seen.size):
+        spread += seen[i] * (seen[i] if root else row[0][i])
+    variance = add_reals(noise, (max(spread, 0), seen_exponent + (seen_exponent if root else row[1])), as_int(1))
+    return seen_exponent, shorten_real(variance, work), spread < 0
 
 
-@kernel
+@in_place
+def _divide(column: Matrix, divisor: Real, work: Word, out: np.ndarray) -> int:
+    factor, exponent = reciprocal(divisor, work)
+    for i in range(out.size):
+        out[i] = column[0][i] * factor
+    return shorten(out, column[1] + exponent, work)
+
+
+@in_place
 def _subtract_outer(gamma: np.ndarray, column: Matrix, row: Matrix, setup: Setup) -> int:
     """gamma = cast(gamma - column · row). Γ itself is computed below its diagonal, and mirrored."""
     root, exponent, rule, _ = setup
-    a, b, shift = column[0], row[0], exponent - column[1] - row[1]
+    a, b, shift, width = column[0], row[0], exponent - column[1] - row[1], row[0].size
     overflows = 0
-    for j in range(len(gamma)):
-        real, imag = a[j, 0, 0], a[j, 0, 1]
-        for k in range(len(gamma) if root else j + 1):
-            gamma[j, k, 0], over = cast(imag * b[0, k, 1] - real * b[0, k, 0], shift, gamma[j, k, 0], rule)
+    for j in range(0, width, 2):
+        real, imag, line = a[j], a[j + 1], gamma[(j >> 1) * width :]
+        for k in range(0, width if root else j + 1, 2):
+            line[k], over = cast(imag * b[k + 1] - real * b[k], shift, line[k], rule)
             overflows += over
             if root or k < j:
-                gamma[j, k, 1], over = cast(-real * b[0, k, 1] - imag * b[0, k, 0], shift, gamma[j, k, 1], rule)
+                line[k + 1], over = cast(-real * b[k + 1] - imag * b[k], shift, line[k + 1], rule)
                 overflows += over
             if not root and k < j:
-                gamma[k, j, 0], gamma[k, j, 1] = gamma[j, k, 0], min(-gamma[j, k, 1], rule[1])
+                mirror = (k >> 1) * width + j
+                gamma[mirror], gamma[mirror + 1] = line[k], min(-line[k + 1], rule[1])
     return overflows
 
 
-@kernel
-def _observe(gamma: np.ndarray, row: Matrix, noise: Matrix, setup: Setup, faults: np.ndarray) -> tuple[Matrix, Matrix]:
-    """One rank-one update of `gamma`, in place: its gain and α. Negative noise takes an observation back."""
+@in_place
+def _observe(
+    gamma: np.ndarray, row: Matrix, noise: Real, setup: Setup, scratch: np.ndarray, faults: np.ndarray
+) -> tuple[int, Real]:
+    """One rank-one update of `gamma`. Leaves the gain in scratch[GAIN], and gives its exponent and α.
+
+    Negative noise takes an observation back.
+    """
     root, exponent, _, work = setup
-    seen, variance, negative = _look(gamma, row, noise, setup)
-    sign = -1 if real_part(noise) < 0 else 1
-    unusable = sign * real_part(variance) <= 0
+    size = row[0].size
+    seen, cross = scratch[SEEN, :size], scratch[CROSS, :size]
+    gain, column = scratch[GAIN, :size], scratch[COLUMN, :size]
+    seen_exponent, variance, negative = _project(gamma, row, noise, setup, seen)
+    sign = -1 if noise[0] < 0 else 1
+    unusable = sign * variance[0] <= 0
     faults[1] += negative or unusable
     if unusable:
-        return (np.zeros((len(gamma), 1, 2), np.int64), 0), variance
-    cross = shorten(product((gamma, exponent), adjoint(seen)), work) if root else adjoint(seen)
-    column = gain = shorten(product(cross, reciprocal(variance, work)), work)
+        _clear(gain)
+        return 0, variance
+    for i in range(size):
+        column[i] = cross[i] = -seen[i] if i & 1 else seen[i]
+    cross_exponent = seen_exponent
+    if root:
+        multiply(gamma, column, size >> 1, cross)
+        cross_exponent = shorten(cross, exponent + seen_exponent, work)
+    gain_exponent = _divide((cross, cross_exponent), variance, work, gain)
+    update = gain, gain_exponent
     if root:  # Potter's update
-        divisor = shorten(add(variance, sign, square_root(product(variance, noise), work)), work)
-        column = shorten(product(cross, reciprocal(divisor, work)), work)
-    faults[0] += _subtract_outer(gamma, column, seen, setup)
-    return gain, variance
+        mean = square_root((variance[0] * noise[0], variance[1] + noise[1]), work)
+        divisor = shorten_real(add_reals(variance, mean, sign), work)
+        update = column, _divide((cross, cross_exponent), divisor, work, column)
+    faults[0] += _subtract_outer(gamma, update, (seen, seen_exponent), setup)
+    return gain_exponent, variance
 
 
-@kernel
-def _compose(weights: Matrix, gain: Matrix, row: Matrix, source: Matrix, work: Word) -> Matrix:
-    """The update ŝ ← ŝ + g·(x - h·ŝ), done on the weights that give ŝ and x from the per-sample inputs."""
-    innovation = shorten(add(source, -1, product(row, weights)), work)
-    return shorten(add(weights, 1, product(gain, innovation)), work)
+@in_place
+def _compose(weights: Matrix, gain_exponent: int, row: Matrix, source: Matrix, work: Word, scratch: np.ndarray) -> int:
+    """The update ŝ ← ŝ + g·(x - h·ŝ), done on the weights that give ŝ from the per-sample inputs.
+
+    `source` gives x from those inputs, and is used up. Gives the new exponent of the weights.
+    """
+    innovation, term = source[0], scratch[TERM, : weights[0].size]
+    multiply(row[0], weights[0], row[0].size >> 1, term)
+    exponent = add(innovation, source[1], term[: innovation.size], row[1] + weights[1], as_int(-1))
+    exponent = shorten(innovation, exponent, work)
+    multiply(scratch[GAIN, : row[0].size], innovation, as_int(1), term)
+    return shorten(weights[0], add(weights[0], weights[1], term, gain_exponent + exponent, as_int(1)), work)
 
 
-@kernel
+@in_place
+def _store_rows(matrix: Matrix, word: Word, mantissas: np.ndarray, exponents: np.ndarray) -> None:
+    """Each row shortened alone."""
+    width = mantissas.shape[1]
+    for row in range(len(mantissas)):
+        line = matrix[0][row * width : (row + 1) * width]
+        exponents[row] = shorten(line, matrix[1], word)
+        for i in range(width):
+            mantissas[row, i] = line[i]
+
+
+@in_place
 def absorb(
-    gamma: np.ndarray, channel: Rows, noise: Rows, setup: Setup, gain_word: Word, faults: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, tuple[np.ndarray, np.ndarray]]:
-    """One AP's update: the new `gamma`, the exponent that scales each innovation, and the gain matrix."""
-    count = len(channel[0])
-    scales = np.empty(count, np.int64)
-    updated, weights = gamma.copy(), (np.zeros((len(gamma), count, 2), np.int64), 0)
-    for i in range(count):
-        row, variance = row_of(channel[0], i, channel[1][i]), row_of(noise[0], i, noise[1][i])
-        alpha = _look(gamma, row, variance, setup)[1]
-        scales[i] = (top(alpha) + 1) >> 1 if real_part(alpha) else 0
-        gain, _ = _observe(updated, row, variance, setup, faults)
-        weights = _compose(weights, gain, row, _unit_row(count, i, scales[i]), setup[3])
-    return updated, scales, shorten_rows(weights, gain_word)
+    incoming: np.ndarray,
+    channel: Rows,
+    noise: Rows,
+    setup: Setup,
+    gain_word: Word,
+    gamma: np.ndarray,
+    scales: np.ndarray,
+    gain: Rows,
+    scratch: np.ndarray,
+    faults: np.ndarray,
+) -> None:
+    """One AP's update. `gamma` comes as a copy of `incoming`; `scales` and `gain` are filled in."""
+    blocks, count, size = channel[0].shape
+    h, source, weights = scratch[ROW, :size], scratch[SOURCE, : 2 * count], scratch[WEIGHTS, : size * count]
+    for block in range(blocks):
+        _clear(weights)
+        exponent = as_int(0)
+        for i in range(count):
+            is_used = False
+            for k in range(size):
+                h[k] = channel[0][block, i, k]
+                is_used |= h[k] != 0
+            row, variance = (h, channel[1][block, i]), (as_int(noise[0][block, i, 0]), noise[1][block, i])
+            if variance[0] > 0 and not is_used:  # the update would change nothing
+                scales[block, i] = (top(*shorten_real(variance, setup[3])) + 1) >> 1
+                continue
+            gain_exponent, alpha = _observe(gamma[block], row, variance, setup, scratch, faults)
+            if i:
+                alpha = _project(incoming[block], row, variance, setup, scratch[SEEN, :size])[1]
+            scales[block, i] = (top(*alpha) + 1) >> 1 if alpha[0] else 0
+            _clear(source)
+            source[2 * i] = 1
+            exponent = _compose((weights, exponent), gain_exponent, row, (source, scales[block, i]), setup[3], scratch)
+        _store_rows((weights, exponent), gain_word, gain[0][block], gain[1][block])
 
 
-@kernel
+@in_place
 def merge(
-    first: np.ndarray,
+    gamma: np.ndarray,
     second: np.ndarray,
     setup: Setup,
     channel_word: Word,
     gain_word: Word,
+    table: Rows,
+    scratch: np.ndarray,
     faults: np.ndarray,
-) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray]]:
-    """Two branches as one: its `gamma`, and the weights that give its ŝ from the two stacked estimates.
+) -> None:
+    """Two branches as one. `gamma` comes as the first's; `table` gets the weights of the two stacked estimates.
 
     The second ŝ observes s with the noise covariance Γ_b. Eliminating the users one by one makes that noise
     diagonal, so K ordinary updates take it in. K more, with noise -1, take back the prior that both branches hold.
     """
-    users, work = len(first), setup[3]
-    merged, remainder = first.copy(), second.copy()
-    weights, elimination = _identity(users, 2 * users), _identity(users, users)
-    nothing, no_noise = (np.zeros((1, 2 * users, 2), np.int64), 0), scalar(0, 0)
-    for k in range(users):
-        unit = _unit_row(users, k, 0)
-        pivot = row_of(elimination[0], k, elimination[1])
-        multipliers, variance = _observe(remainder, unit, no_noise, setup, faults)
-        elimination = shorten(add(elimination, -1, product(multipliers, pivot)), work)
-        if real_part(variance) == 0:  # below what Γ's format resolves
-            variance = scalar(1, setup[1] * (2 if setup[0] else 1))
-        row = shorten(pivot, channel_word)
-        source = np.concatenate((np.zeros((1, users, 2), np.int64), row[0]), axis=1), row[1]
-        weights = _compose(weights, _observe(merged, row, variance, setup, faults)[0], row, source, work)
-    for k in range(users):
-        unit = _unit_row(users, k, 0)
-        weights = _compose(weights, _observe(merged, unit, scalar(-1, 0), setup, faults)[0], unit, nothing, work)
-    return merged, shorten_rows(weights, gain_word)
+    users, work, zero = table[0].shape[1], setup[3], as_int(0)
+    size, square = 2 * users, 2 * users * users
+    unit, pivot, source = scratch[ROW, :size], scratch[PIVOT, :size], scratch[SOURCE, : 2 * size]
+    remainder, elimination = scratch[REMAINDER, :square], scratch[ELIMINATION, :square]
+    weights, term = scratch[WEIGHTS, : 2 * square], scratch[TERM, :square]
+    for block in range(len(gamma)):
+        _clear(weights)
+        for i in range(square):
+            remainder[i], elimination[i] = second[block, i], 0
+        for k in range(users):
+            weights[k * (2 * size + 2)] = elimination[k * (size + 2)] = 1
+        exponent = eliminated = zero
+        for step in range(2 * users):
+            k = step % users
+            _clear(unit)
+            _clear(source)
+            unit[2 * k] = 1
+            row, variance = (unit, zero), (as_int(-1), zero)
+            if step < users:
+                for i in range(size):
+                    pivot[i] = elimination[k * size + i]
+                multiplier_exponent, variance = _observe(remainder, row, (zero, zero), setup, scratch, faults)
+                multiply(scratch[GAIN, :size], pivot, as_int(1), term)
+                row = pivot, shorten(pivot, eliminated, channel_word)
+                eliminated = add(elimination, eliminated, term, multiplier_exponent + eliminated, as_int(-1))
+                eliminated = shorten(elimination, eliminated, work)
+                if variance[0] == 0:  # below what Γ's format resolves
+                    variance = as_int(1), setup[1] * (2 if setup[0] else 1)
+                for i in range(size):
+                    source[size + i] = pivot[i]
+            gain_exponent = _observe(gamma[block], row, variance, setup, scratch, faults)[0]
+            exponent = _compose((weights, exponent), gain_exponent, row, (source, row[1]), work, scratch)
+        _store_rows((weights, exponent), gain_word, table[0][block], table[1][block])

@@ -8,6 +8,7 @@ to add one to the floor, where `half` is the first dropped bit and `sticky` the 
 import math
 
 import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
 
 from fxq_kernels.jit import kernel
 
@@ -17,12 +18,7 @@ FLOOR, TIES_UP = 0x0000, 0xCCCC  # the modes that are a plain add and shift
 
 @kernel
 def bit_length(magnitude: int) -> int:
-    length = 0
-    for step in (32, 16, 8, 4, 2, 1):
-        if magnitude >> step:
-            magnitude >>= step
-            length += step
-    return length + magnitude
+    return 64 - leading_zeros(np.int64(magnitude))  # type: ignore[call-arg]  # numba supplies its context
 
 
 @kernel

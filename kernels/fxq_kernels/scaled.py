@@ -1,143 +1,121 @@
-"""Complex integer matrices with one power-of-two exponent: the number type of the once-per-block arithmetic.
+"""Integer mantissas with one power-of-two exponent: the number type of the once-per-block arithmetic.
 
-A matrix is (mantissas, exponent), the mantissas int64 of shape (rows, columns, 2). Products are exact. Only
-`shorten` and `reciprocal` drop bits that matter. A word is (width, rounding).
+A complex matrix is a flat int64 array, row by row with I before Q, and its exponent travels beside it. A real
+number is (mantissa, exponent). Products are exact; only `shorten` and its kin drop bits that matter. A word is
+(width, rounding).
 """
 
 import math
 
 import numpy as np
 
-from fxq_kernels.jit import kernel
-from fxq_kernels.rounding import bit_length, cast_float, round_up
+from fxq_kernels.jit import in_place
+from fxq_kernels.rounding import bit_length, round_up
 
-Matrix = tuple[np.ndarray, int]
+Real = tuple[int, int]
 Word = tuple[int, int]
 NO_BITS = -(1 << 20)
 
 
-@kernel
+@in_place
 def _peak(mantissas: np.ndarray) -> int:
-    flat, peak = mantissas.reshape(-1), 0
-    for i in range(flat.size):
-        peak = max(peak, abs(flat[i]))
+    peak = 0
+    for i in range(mantissas.size):
+        peak = max(peak, abs(mantissas[i]))
     return peak
 
 
-@kernel
-def top(matrix: Matrix) -> int:
-    """The least t for which all parts are below 2^t in magnitude."""
-    peak = _peak(matrix[0])
-    return bit_length(peak) + matrix[1] if peak else NO_BITS
+@in_place
+def top(mantissa: int, exponent: int) -> int:
+    """The least t for which the number is below 2^t in magnitude."""
+    return bit_length(abs(mantissa)) + exponent if mantissa else NO_BITS
 
 
-@kernel
-def scalar(mantissa: int, exponent: int) -> Matrix:
-    mantissas = np.zeros((1, 1, 2), np.int64)
-    mantissas[0, 0, 0] = mantissa
-    return mantissas, exponent
+@in_place
+def _excess_bits(peak: int, width: int) -> int:
+    """The least shift after which the peak, rounded up, fits the width."""
+    shift = bit_length(peak) - (width - 1)
+    return shift + 1 if shift > 0 and (peak - 1 >> shift) + 1 >> width - 1 else shift
 
 
-@kernel
-def real_part(matrix: Matrix) -> int:
-    """The real mantissa of a 1×1 matrix."""
-    return matrix[0][0, 0, 0]
+@in_place
+def _rounded(mantissa: int, shift: int, rounding: int) -> int:
+    if shift <= 0:
+        return mantissa << -shift
+    halves = mantissa >> (shift - 1)
+    return (halves >> 1) + round_up(halves >> 1, halves & 1, (halves << (shift - 1)) != mantissa, rounding)
 
 
-@kernel
-def row_of(mantissas: np.ndarray, row: int, exponent: int) -> Matrix:
-    return mantissas[row : row + 1].astype(np.int64), exponent
+@in_place
+def _aligned(mantissa: int, shift: int) -> int:
+    """mantissa / 2^shift, with whatever falls off kept as a sticky last bit."""
+    up, down = min(max(-shift, 0), 63), min(max(shift, 0), 63)
+    kept = mantissa >> down
+    return (kept | ((kept << down) != mantissa)) << up
 
 
-@kernel
-def adjoint(vector: Matrix) -> Matrix:
-    """The conjugate transpose of a single row or column."""
-    mantissas, exponent = vector
-    flipped = mantissas.copy().reshape(mantissas.shape[1], mantissas.shape[0], 2)
-    flat = flipped.reshape(-1)
-    for i in range(1, flat.size, 2):
-        flat[i] = -flat[i]
-    return flipped, exponent
+@in_place
+def shorten(mantissas: np.ndarray, exponent: int, word: Word) -> int:
+    """Round to the word, at the least exponent that fits, and give that exponent. Zero gets the exponent 0."""
+    peak = _peak(mantissas)
+    shift = _excess_bits(peak, word[0])
+    for i in range(mantissas.size):
+        mantissas[i] = _rounded(mantissas[i], shift, word[1])
+    return exponent + shift if peak else 0
 
 
-@kernel
-def product(left: Matrix, right: Matrix) -> Matrix:
-    a, b = left[0], right[0]
-    out = np.zeros((a.shape[0], b.shape[1], 2), np.int64)
-    for row in range(a.shape[0]):
-        if b.shape[1] == 1:
-            real = imag = 0
-            for k in range(a.shape[1]):
-                real += a[row, k, 0] * b[k, 0, 0] - a[row, k, 1] * b[k, 0, 1]
-                imag += a[row, k, 0] * b[k, 0, 1] + a[row, k, 1] * b[k, 0, 0]
-            out[row, 0, 0], out[row, 0, 1] = real, imag
-            continue
-        for k in range(a.shape[1]):
-            real, imag = a[row, k, 0], a[row, k, 1]
-            for column in range(b.shape[1]):
-                out[row, column, 0] += real * b[k, column, 0] - imag * b[k, column, 1]
-                out[row, column, 1] += real * b[k, column, 1] + imag * b[k, column, 0]
-    return out, left[1] + right[1]
+@in_place
+def shorten_real(value: Real, word: Word) -> Real:
+    shift = _excess_bits(abs(value[0]), word[0])
+    return _rounded(value[0], shift, word[1]), value[1] + shift if value[0] else 0
 
 
-@kernel
-def add(left: Matrix, sign: int, right: Matrix) -> Matrix:
-    """left + sign · right, for mantissas below 2^60.
+@in_place
+def add(total: np.ndarray, exponent: int, other: np.ndarray, other_exponent: int, sign: int) -> int:
+    """total += sign · other, for mantissas below 2^60. Gives the new exponent of `total`.
 
     Bits more than 61 places below the top are kept as one sticky bit, so `shorten` rounds as for the exact sum.
     """
-    exponent = max(top(left), top(right)) - 61
-    out = np.zeros(left[0].shape, np.int64)
-    total = out.reshape(-1)
-    for (mantissas, own_exponent), factor in ((left, 1), (right, sign)):
-        flat, shift = mantissas.reshape(-1), exponent - own_exponent
-        up, down = min(max(-shift, 0), 63), min(max(shift, 0), 63)
-        for i in range(flat.size):
-            kept = flat[i] >> down
-            aligned = (kept | ((kept << down) != flat[i])) << up
-            total[i] += aligned if factor > 0 else -aligned
-    return out, exponent
+    common = max(top(_peak(total), exponent), top(_peak(other), other_exponent)) - 61
+    for i in range(total.size):
+        total[i] = _aligned(total[i], common - exponent) + sign * _aligned(other[i], common - other_exponent)
+    return common
 
 
-@kernel
-def shorten(matrix: Matrix, word: Word) -> Matrix:
-    """Round to the word, at the least exponent at which the peak, rounded up, still fits. Zero gets exponent 0."""
-    mantissas, exponent = matrix
-    width, rounding = word
-    peak = _peak(mantissas)
-    shift = bit_length(peak) - (width - 1)
-    if shift > 0 and (peak - 1 >> shift) + 1 >> width - 1:
-        shift += 1
-    out = np.empty(mantissas.shape, np.int64)
-    flat, result = mantissas.reshape(-1), out.reshape(-1)
-    if shift <= 0:
-        for i in range(flat.size):
-            result[i] = flat[i] << -shift
-    else:
-        for i in range(flat.size):
-            halves = flat[i] >> (shift - 1)
-            sticky = (halves << (shift - 1)) != flat[i]
-            result[i] = (halves >> 1) + round_up(halves >> 1, halves & 1, sticky, rounding)
-    return out, exponent + shift if peak else 0
+@in_place
+def add_reals(left: Real, right: Real, sign: int) -> Real:
+    common = max(top(left[0], left[1]), top(right[0], right[1])) - 61
+    return _aligned(left[0], common - left[1]) + sign * _aligned(right[0], common - right[1]), common
 
 
-@kernel
-def reciprocal(value: Matrix, word: Word) -> Matrix:
-    """1 / value, correctly rounded to the word, for a non-zero real value that was shortened to it."""
-    mantissa, places = real_part(value), 2 * word[0] + 1
-    quotient, remainder = divmod(1 << places, abs(mantissa))
-    quotient = 2 * quotient + (remainder != 0)
-    return shorten(scalar(quotient if mantissa > 0 else -quotient, -places - 1 - value[1]), word)
+@in_place
+def multiply(left: np.ndarray, right: np.ndarray, inner: int, out: np.ndarray) -> None:
+    """out = left @ right, where a row of `left` and a column of `right` have `inner` entries."""
+    rows, width = left.size // (2 * inner), right.size // inner
+    for row in range(rows):
+        line = out[row * width : (row + 1) * width]
+        for k in range(inner):
+            real, imag = left[2 * (row * inner + k)], left[2 * (row * inner + k) + 1]
+            other, keep = right[k * width : (k + 1) * width], -1 if k else 0
+            for column in range(width >> 1):
+                i, q = np.uint64(2 * column), np.uint64(2 * column + 1)
+                c, d = other[i], other[q]
+                line[i], line[q] = (line[i] & keep) + real * c - imag * d, (line[q] & keep) + real * d + imag * c
 
 
-@kernel
-def square_root(value: Matrix, word: Word) -> Matrix:
-    """√value, correctly rounded to the word, for a real mantissa from 0 to 2^60."""
-    mantissa, exponent = real_part(value), value[1]
-    if mantissa == 0:
-        return scalar(0, 0)
-    if exponent & 1:
-        mantissa, exponent = 2 * mantissa, exponent - 1
+@in_place
+def reciprocal(value: Real, word: Word) -> Real:
+    """1 / value, correctly rounded to the word, for a value that was shortened to it. 1 / 0 is 0."""
+    mantissa, places = value[0], 2 * word[0] + 1
+    quotient = (1 << places) // abs(mantissa)
+    quotient = 2 * quotient + (0 < quotient * abs(mantissa) < 1 << places)
+    return shorten_real((quotient if mantissa > 0 else -quotient, -places - 1 - value[1]), word)
+
+
+@in_place
+def square_root(value: Real, word: Word) -> Real:
+    """√value, correctly rounded to the word, for a mantissa from 0 to 2^60."""
+    mantissa, exponent = value[0] << (value[1] & 1), value[1] & -2
     root = remainder = 0
     place = 2 * ((bit_length(mantissa) + 1) // 2)
     for _ in range(word[0] + 2):  # a binary digit of the root for every two of the value
@@ -148,33 +126,28 @@ def square_root(value: Matrix, word: Word) -> Matrix:
             remainder -= 2 * root + 1
             root += 1
     sticky = remainder != 0 or (place > 0 and mantissa & ((1 << place) - 1) != 0)
-    return shorten(scalar(2 * root + sticky, (exponent + place) // 2 - 1), word)
+    return shorten_real((2 * root + sticky, (exponent + place) // 2 - 1), word)
 
 
-@kernel
-def shorten_rows(matrix: Matrix, word: Word) -> tuple[np.ndarray, np.ndarray]:
-    """`shorten` for each row alone: int32 mantissas, and an exponent for each row."""
-    mantissas, exponents = np.empty(matrix[0].shape, np.int32), np.empty(len(matrix[0]), np.int64)
-    for row in range(len(mantissas)):
-        short, exponents[row] = shorten(row_of(matrix[0], row, matrix[1]), word)
-        source, target = short.reshape(-1), mantissas[row].reshape(-1)
-        for i in range(source.size):
-            target[i] = source[i]
-    return mantissas, exponents
+@in_place
+def row_from_floats(values: np.ndarray, word: Word, mantissas: np.ndarray) -> int:
+    """`shorten` for floats: fills in the mantissas, and gives their exponent."""
+    high, peak = (1 << (word[0] - 1)) - 1, 0.0
+    for i in range(values.size):
+        peak = max(peak, abs(values[i]))
+    fraction, exponent = math.frexp(peak)
+    exponent = exponent - (word[0] - 1) + (fraction * (high + 1) > high) if peak else 0
+    # In two factors, since the scale of a subnormal peak is no float.
+    first, second = math.ldexp(2.0, -exponent >> 1), math.ldexp(1.0, -exponent - (-exponent >> 1))
+    for i in range(values.size):
+        doubled = values[i] * first * second
+        halves = int(np.floor(doubled))
+        mantissas[i] = (halves >> 1) + round_up(halves >> 1, halves & 1, halves != doubled, word[1])
+    return exponent
 
 
-@kernel
-def rows_from_floats(values: np.ndarray, word: Word) -> tuple[np.ndarray, np.ndarray]:
-    """`shorten_rows` for rows of floats."""
-    high = (1 << (word[0] - 1)) - 1
-    mantissas, exponents = np.empty(values.shape, np.int32), np.zeros(len(values), np.int64)
-    for row in range(len(values)):
-        peak = 0.0
-        for value in values[row]:
-            peak = max(peak, abs(value))
-        fraction, exponent = math.frexp(peak)
-        if peak:
-            exponents[row] = exponent - (word[0] - 1) + (fraction * (high + 1) > high)
-        for i in range(values.shape[1]):
-            mantissas[row, i] = cast_float(values[row, i], -exponents[row], (-high, high, word[1], 0))[0]
-    return mantissas, exponents
+@in_place
+def rows_from_floats(values: np.ndarray, word: Word, mantissas: np.ndarray, exponents: np.ndarray) -> None:
+    for block in range(values.shape[0]):
+        for row in range(values.shape[1]):
+            exponents[block, row] = row_from_floats(values[block, row], word, mantissas[block, row])

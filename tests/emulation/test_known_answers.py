@@ -32,6 +32,16 @@ def test_measured_channels(outside_data, scheme):
         assert result.se == pytest.approx(row[scheme.replace("pca", "vc")], abs=1e-5), row
 
 
+@pytest.mark.parametrize("scheme", ["vc-model"])
+def test_measured_bands(outside_data, scheme):
+    for row in json.loads((outside_data / "known_answers_band.json").read_text()):
+        settings = {name: row[name] for name in ("axes", "memory", "subcarriers")}
+        scenario = fxq.Scenario(channels=outside_data / row["channels"], scheme=scheme, **settings)
+        for result in fxq.sweep(scenario.vary(allocation=["block", "band"]), jobs=1):
+            assert result.se == pytest.approx(row[scheme][result.scenario.allocation], abs=1e-5), row
+            assert result.se_model == pytest.approx(row["vc-model"]["block"], abs=1e-5), row
+
+
 @pytest.mark.parametrize(("users", "memory_model", "memory", "topology", "scheme", "expected"), REFERENCE)
 def test_reference_table(users, memory_model, memory, topology, scheme, expected):
     """Few drops keep this quick, so their own standard error widens the tolerance."""

@@ -20,16 +20,17 @@ def test_the_adc_casts_the_single_precision_product(rng, rounding, overflow):
         low, high = format.word_range
         ties = np.array([low - 0.5, low + 0.5, -0.5, 0, 0.5, high - 0.5, high + 0.5, 1e30, -1e30], np.float32)
         # A row that overflows anywhere takes another way through the kernel, so each edge gets its own.
-        steps = rng.uniform(low / 2, high / 2, (3 * len(ties) + 4, 3)).astype(np.float32)
+        steps = rng.uniform(low / 2, high / 2, (3 * len(ties) + 4, 4)).astype(np.float32)
         steps[4:, 1] = np.concatenate([np.nextafter(ties, toward) for toward in (-np.inf, ties, np.inf)])
         steps[np.abs(steps) < 1e-30] = 0  # a subnormal would not survive scaling
         signal, noise, gains = steps * format.step, np.zeros(steps.shape, np.float32), np.ones(len(steps))
-        noise[:4], gains[:4] = rng.standard_normal((4, 3)), rng.uniform(0.1, 3, 4)
+        noise[:4], gains[:4] = rng.standard_normal((4, 4)), rng.uniform(0.1, 3, 4)
 
         expected = np.array(
             [cast(value, format) for value in ((signal + noise) * gains[:, None].astype("f")).ravel().tolist()]
         )
-        words, overflows = digitize(signal + noise, gains, fraction, format.rule)
+        words = np.empty(signal.shape, np.int32)
+        overflows = digitize(signal + noise, gains[None], np.array([0, 2]), fraction, format.rule, words)
         assert (words.ravel().tolist(), overflows) == (expected[:, 0].tolist(), expected[:, 1].sum())
 
 
@@ -43,6 +44,7 @@ def test_the_grid_of_the_standalone_quantizers():
 
 def test_the_signal_is_the_channel_times_the_symbols(rng):
     noise, symbols = (rng.standard_normal((rows, 5000), np.float32).view(np.complex64) for rows in (3, 5))
-    channel, received = rng.standard_normal((3, 10)).view(complex), noise.copy()
-    add_signal(received.view(np.float32), channel, np.stack([symbols, 1j * symbols], axis=1).view(np.float32))
-    assert np.abs(received - (channel @ symbols + noise)).max() < 1e-5
+    channel, received, edges = rng.standard_normal((2, 3, 10)).view(complex), noise.copy(), np.array([0, 7, 2500])
+    add_signal(received.view(np.float32), channel, edges, np.stack([symbols, 1j * symbols], axis=1).view(np.float32))
+    signal = np.hstack([channel[0] @ symbols[:, :7], channel[1] @ symbols[:, 7:]])
+    assert np.abs(received - (signal + noise)).max() < 1e-5

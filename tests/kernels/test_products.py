@@ -9,10 +9,11 @@ from fxpmath import Fxp
 
 from fxq.errors import FxqError
 from fxq.fixedpoint.blocks import DataPath, ScaledRows, as_complex
+from fxq.network.band import band_of
 from fxq.rls.fixed import FixedMerge, FixedRls, FixedStep
 from fxq_kernels.products import TILE
 from reference.per_sample import Arithmetic
-from reference.stimuli import MODES, draw_words, formats_with, mantissa_range, plain
+from reference.stimuli import MODES, draw_words, formats_with, in_block, mantissa_range, plain
 
 SIGNALS = ("adc", "basis", "reconstruction", "channel", "gain", "innovation", "estimate")
 NARROWEST = dict.fromkeys(SIGNALS, "Q1.1")
@@ -21,40 +22,39 @@ WIDEST = dict(zip(SIGNALS, ("Q4.22", "Q1.29", "Q4.22", "Q1.29", "Q1.29", "Q5.25"
 
 
 def draw_table(rng, format, rows, columns, exponents):
-    mantissas = draw_words(rng, mantissa_range(format), (rows, columns, 2))
-    return ScaledRows(mantissas, rng.choice(exponents, rows) - (format.width - 1))
+    mantissas = draw_words(rng, mantissa_range(format), (1, rows, columns, 2))
+    return ScaledRows(mantissas, rng.choice(exponents, (1, rows)) - (format.width - 1))
 
 
 def draw_block(rng, format, rows, samples):
     return draw_words(rng, format.word_range, (rows, samples, 2))
 
 
-def draw_step(rng, formats, components, users, exponents):
+def draw_step(rng, formats, components, users, samples, exponents):
     channel = draw_table(rng, formats.channel, components, users, exponents)
     gain = draw_table(rng, formats.gain, users, components, exponents)
-    return FixedStep(channel, None, None, rng.choice(exponents, components), gain, True)
+    return FixedStep(band_of((samples,)), channel, None, rng.choice(exponents, (1, components)), gain, True)
 
 
 def assert_every_stage_matches(rng, formats, components, users, samples, exponents):
-    path, rls, reference = DataPath(formats), FixedRls(users), Arithmetic(formats)
-    step = draw_step(rng, formats, components, users, exponents)
+    path, reference = DataPath(formats), Arithmetic(formats)
+    step = draw_step(rng, formats, components, users, samples, exponents)
     basis = draw_table(rng, formats.basis, components, components, exponents)
-    merge = FixedMerge(None, draw_table(rng, formats.gain, users, 2 * users, exponents), True)
+    merge = FixedMerge(step.band, draw_table(rng, formats.gain, users, 2 * users, exponents), True)
     adc = draw_block(rng, formats.adc, components, samples)
     words, prediction = (draw_block(rng, formats.reconstruction, components, samples) for _ in range(2))
     innovation = draw_block(rng, formats.innovation, components, samples)
     estimate, other = (draw_block(rng, formats.estimate, users, samples) for _ in range(2))
-    no_exponents = np.zeros(components, np.int64)
 
-    for result, stage, inputs in [
-        (path.multiply(basis, adc, "adc", "reconstruction"), reference.rotate, (basis, adc)),
-        (path.rescale(adc, no_exponents, "adc", "reconstruction"), reference.reconstruct, (adc, "adc")),
-        (rls.join(path, merge, estimate, other), reference.join, (merge.weights, estimate, other)),
-        (rls.predict(path, step, estimate), reference.predict, (step.channel, estimate)),
-        (rls.innovate(path, step, words, prediction), reference.innovate, (step.scales, words, prediction)),
-        (rls.correct(path, step, estimate, innovation), reference.correct, (step.gain, estimate, innovation)),
+    assert plain(path.cast(adc, "adc", "reconstruction")) == plain(reference.reconstruct(plain(adc), "adc"))
+    for result, stage, table, inputs in [
+        (path.multiply(basis, step.band.edges, adc, "adc", "reconstruction"), reference.rotate, basis, [adc]),
+        (merge.join(path, estimate, other), reference.join, merge.weights, [estimate, other]),
+        (step.predict(path, estimate), reference.predict, step.channel, [estimate]),
+        (step.innovate(path, words, prediction), reference.innovate, step.scales, [words, prediction]),
+        (step.correct(path, estimate, innovation), reference.correct, step.gain, [estimate, innovation]),
     ]:
-        assert plain(result) == plain(stage(*plain(inputs))), stage.__name__
+        assert plain(result) == plain(stage(in_block(table), *plain(inputs))), stage.__name__
     assert path.overflows == reference.overflows
 
 
@@ -74,11 +74,13 @@ def test_shifts_of_any_size_in_both_directions(rng, modes):
 def test_one_overflow_in_one_tile_of_several(rng, rounding):
     formats = formats_with(rounding, **SMALL)
     path, reference = DataPath(formats), Arithmetic(formats)
-    gain = ScaledRows(np.array([[[5, 0]]], np.int32), np.array([-7]))
+    gain = ScaledRows(np.array([[[[5, 0]]]], np.int32), np.array([[-7]]))
     estimate, innovation = rng.integers(-20, 20, (2, 1, 2 * TILE + 1, 2), np.int32)
     estimate[0, TILE, 1], innovation[0, TILE, 1] = formats.estimate.word_range[1], 2
-    result = path.multiply(gain, innovation, "innovation", "estimate", plus=estimate)
-    assert plain(result) == plain(reference.correct(*plain((gain, estimate, innovation))))
+    result = path.multiply(
+        gain, np.array([0, innovation.shape[1]]), innovation, "innovation", "estimate", plus=estimate
+    )
+    assert plain(result) == plain(reference.correct(in_block(gain), plain(estimate), plain(innovation)))
     assert path.overflows == reference.overflows == {"estimate": 1}
 
 
@@ -92,9 +94,12 @@ def test_the_largest_sums_that_the_formats_may_ask_for(modes):
     innovation, estimate = np.array([corners] * terms, np.int32), np.array([corners[::-1]] * 4, np.int32)
     mantissas = np.array([[corner] * terms for corner in product(mantissa_range(formats.gain), repeat=2)], np.int32)
     for shift in (-1, 0, 1, 32, 33, 34, 61, 62, 63, 64):
-        gain, path, reference = ScaledRows(mantissas, np.full(4, -shift - 1)), DataPath(formats), Arithmetic(formats)
-        result = path.multiply(gain, innovation, "innovation", "estimate", plus=estimate)
-        assert plain(result) == plain(reference.correct(*plain((gain, estimate, innovation))))
+        gain = ScaledRows(mantissas[None], np.full((1, 4), -shift - 1))
+        path, reference = DataPath(formats), Arithmetic(formats)
+        result = path.multiply(
+            gain, np.array([0, innovation.shape[1]]), innovation, "innovation", "estimate", plus=estimate
+        )
+        assert plain(result) == plain(reference.correct(in_block(gain), plain(estimate), plain(innovation)))
         assert path.overflows == reference.overflows
 
 
@@ -115,13 +120,14 @@ class TestAgainstPeers:
 
     def updated_estimates(self, rng, modes, convert, multiply, cast):
         formats = formats_with(*modes[:2], **SMALL)
-        path, rls, step = DataPath(formats), FixedRls(3), draw_step(rng, formats, 4, 3, range(-1, 2))
+        path, rls, step = DataPath(formats), FixedRls(3, None), draw_step(rng, formats, 4, 3, 40, range(-1, 2))
         estimate, words = draw_block(rng, formats.estimate, 3, 40), draw_block(rng, formats.reconstruction, 4, 40)
-        prediction = rls.predict(path, step, estimate)
-        corrected = rls.correct(path, step, estimate, rls.innovate(path, step, words, prediction))
+        prediction = step.predict(path, estimate)
+        corrected = step.correct(path, estimate, step.innovate(path, words, prediction))
         assert set(path.overflows) == {"reconstruction", "innovation", "estimate"}
 
-        channel, gain, scales = map(convert, (step.channel.values(), step.gain.values(), np.diag(0.5**step.scales)))
+        channel, gain = convert(step.channel.values()[0]), convert(step.gain.values()[0])
+        scales = convert(np.diag(0.5 ** step.scales[0]))
         s, x = convert(rls.symbols(path, estimate)), convert(as_complex(words, formats.reconstruction.step))
         innovation = cast(multiply(scales, x - cast(multiply(channel, s), formats.reconstruction)), formats.innovation)
         return cast(s + multiply(gain, innovation), formats.estimate), rls.symbols(path, corrected)

@@ -1,6 +1,7 @@
 """Every signal of every AP of a small network, against the reference."""
 
 from collections import Counter
+from itertools import chain, pairwise
 
 import pytest
 
@@ -14,7 +15,7 @@ from reference.coders import coder_of
 from reference.matrices import zeros
 from reference.per_sample import Arithmetic
 from reference.recursion import Recursion
-from reference.stimuli import plain
+from reference.stimuli import in_block, plain
 
 VECTORS = 13
 OWN_CODERS = {
@@ -35,49 +36,66 @@ SHORT_WORDS = {
     "innovation": "Q1.7 floor wrap",
     "estimate": "Q1.9",
 }
+SHORT_TREE = {"parents": [4, 4, 4, 0], "rls": "square-root", "formats": SHORT_WORDS}
+BAND = {"subcarriers": 2 * VECTORS, "coherence_subcarriers": 6}
 NETWORKS = {
-    "chain": {"memory": "16KB", "snr": 30},
-    "tree in short words": {"memory": "12KB", "parents": [4, 4, 4, 0], "rls": "square-root", "formats": SHORT_WORDS},
+    "flat": [{"memory": "16KB", "snr": 30}, {"memory": "12KB", **SHORT_TREE}],
+    "band": [{"memory": "104B", "snr": 30, "allocation": "band", **BAND}, {"memory": "78B", **SHORT_TREE, **BAND}],
 }
 
 
-def assert_tables_match(ap, recursion, users):
-    gamma, *others = plain(ap.inflow.arrivals) or [recursion.prior(users)]
-    for other, merge in zip(others, ap.inflow.merges, strict=True):
+def assert_tables_match(ap, gammas, recursion, users, block):
+    gamma, *others = in_block(gammas.arrivals, block) or [recursion.prior(users)]
+    for other, merge, merged in zip(others, ap.merges, gammas.merged, strict=True):
         gamma, weights = recursion.merge(gamma, other)
-        assert plain((merge.gamma, merge.weights)) == plain((gamma, weights))
-    expected = recursion.absorb(gamma, plain(ap.step.channel), plain(ap.step.noise))
-    assert plain((ap.step.gamma, ap.step.scales, ap.step.gain)) == plain(expected)
+        assert in_block((merged, merge.weights), block) == plain((gamma, weights))
+    expected = recursion.absorb(gamma, *in_block((ap.step.channel, ap.step.noise), block))
+    assert in_block((gammas.outgoing, ap.step.scales, ap.step.gain), block) == plain(expected)
 
 
 def assert_samples_match(ap, trace, arithmetic, users):
-    sections = [(coder_of(**describe(coder)), *order) for coder, *order in ap.memory.sections]
-    adc, basis, source = plain(trace.adc), plain(ap.memory.basis), ap.memory.source
-    components = [adc[antenna] for antenna in basis] if source == "adc" else arithmetic.rotate(basis, adc)
-    image = memory.write(sections, VECTORS, components)
+    band, source = ap.memory.band, ap.memory.source
 
-    estimate, *others = plain(trace.arrivals) or [zeros(users, VECTORS)]
-    for other, merge in zip(others, ap.inflow.merges, strict=True):
-        estimate = arithmetic.join(plain(merge.weights), estimate, other)
-    prediction = arithmetic.predict(plain(ap.step.channel), estimate)
-    words = arithmetic.reconstruct(memory.read(sections, VECTORS, image, prediction), source)
-    innovation = arithmetic.innovate(plain(ap.step.scales), words, prediction)
-    corrected = arithmetic.correct(plain(ap.step.gain), estimate, innovation)
+    def by_block(stage, tables, *signals):
+        """The stage on each coherence block's vectors with that block's tables, joined again."""
+        parts = [
+            stage(in_block(tables, block), *([row[start:stop] for row in signal] for signal in signals))
+            for block, (start, stop) in enumerate(pairwise(band.edges))
+        ]
+        return [[*chain(*rows)] for rows in zip(*parts, strict=True)]
+
+    def select(antennas, adc):
+        return [adc[antenna] if antenna >= 0 else [[0, 0]] * len(adc[0]) for antenna in antennas]
+
+    sections = [(coder_of(**describe(section.coder)), section.stride) for section in ap.memory.sections]
+    adc, layout = plain(trace.adc), (sections, plain(ap.memory.placement), plain(band.lengths))
+    components = by_block(select if source == "adc" else arithmetic.rotate, ap.memory.basis, adc)
+    image = memory.write(layout, components)
+
+    estimate, *others = plain(trace.arrivals) or [zeros(users, band.vectors)]
+    for other, merge in zip(others, ap.merges, strict=True):
+        estimate = by_block(arithmetic.join, merge.weights, estimate, other)
+    prediction = by_block(arithmetic.predict, ap.step.channel, estimate)
+    words = arithmetic.reconstruct(memory.read(layout, image, prediction), source)
+    innovation = by_block(arithmetic.innovate, ap.step.scales, words, prediction)
+    corrected = by_block(arithmetic.correct, ap.step.gain, estimate, innovation)
     assert plain(trace) == plain(
         (adc, components, image, trace.arrivals, estimate, prediction, words, innovation, corrected)
     )
 
 
+@pytest.mark.parametrize("channel", NETWORKS)
 @pytest.mark.parametrize("scheme", REAL_SCHEMES)
-def test_every_signal_and_every_overflow(scheme):
+def test_every_signal_and_every_overflow(scheme, channel):
     kinds = set()
-    for network in NETWORKS.values():
+    for network in NETWORKS[channel]:
         drop = one_drop(Scenario(scheme=scheme, aps=4, antennas=12, users=2, samples=VECTORS, states=8, **network), 0)
         setup = drop.setup
-        emulator, arithmetic = Emulator(drop), Arithmetic(setup.formats)
-        for number, trace in next(emulator.blocks())[1]:
-            ap = emulator.aps[number]
-            assert_tables_match(ap, Recursion(arithmetic, setup.square_root), setup.users)
+        emulator, arithmetic = Emulator(drop, keep=range(4)), Arithmetic(setup.formats)
+        for number, trace in next(emulator.images())[1]:
+            ap, recursion = emulator.aps[number], Recursion(arithmetic, setup.square_root)
+            for block in range(setup.band.blocks):
+                assert_tables_match(ap, emulator.covariances[number], recursion, setup.users, block)
             assert_samples_match(ap, trace, arithmetic, setup.users)
             kinds |= {describe(section.coder)["kind"] for section in ap.memory.sections}
         assert arithmetic.overflows == emulator.path.overflows - Counter(adc=emulator.path.overflows["adc"])

@@ -3,7 +3,7 @@ from math import inf
 
 import pytest
 
-from fxq.network.budget import MEMORY_MODELS, bits_per_vector, block_budget
+from fxq.network.budget import MEMORY_MODELS, bits_per_vector, image_budget
 from fxq.network.topology import chain, tree
 
 KB = 8 * 1024
@@ -43,6 +43,6 @@ def test_no_memory_unlimited_memory_and_nothing_to_hold(model):
 
 
 def test_a_block_gets_the_exact_floor():
-    assert block_budget(Fraction(128, 127), 126) == 126
-    assert block_budget(Fraction(1, 49), 49) == 1  # in floats the product is just under 1
-    assert block_budget(inf, 5) == inf
+    assert image_budget(Fraction(128, 127), 126) == 126
+    assert image_budget(Fraction(1, 49), 49) == 1  # in floats the product is just under 1
+    assert image_budget(inf, 5) == inf

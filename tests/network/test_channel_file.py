@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from fxq.errors import FxqError
-from fxq.network.channel_file import AXES, read_channels
+from fxq.network.channel_file import read_channels
+
+AXES = ("drop", "ap", "antenna", "user")
 
 
 @pytest.fixture
@@ -25,7 +27,7 @@ def test_the_three_techtile_files_are_identical(outside_data):
     names = ["techtile.npy", "techtile_v5.mat", "techtile_v73.mat"]
     files = [read_channels(outside_data / name) for name in names]
     for file in files:
-        np.testing.assert_array_equal(file.gains, np.load(outside_data / names[0]), strict=True)
+        np.testing.assert_array_equal(file.gains[:, :, 0], np.load(outside_data / names[0]), strict=True)
         assert file.reading.endswith("50 drops, 42 APs of 1 antenna, 4 users")
     assert len({file.digest for file in files}) == 1
 
@@ -41,29 +43,29 @@ def test_the_default_order_is_said(read, gains):
 def test_axes_in_any_order(read, gains):
     for order in permutations(range(4)):
         file = read(gains.transpose(order), axes=",".join(AXES[axis] for axis in order))
-        np.testing.assert_array_equal(file.gains, gains, strict=True)
+        np.testing.assert_array_equal(file.gains[:, :, 0], gains, strict=True)
         assert file.gains.flags.c_contiguous
 
 
 def test_stacked_antennas_are_split_in_runs(read, gains):
     stacked = np.concatenate([gains[:, ap] for ap in range(3)], axis=1)
-    np.testing.assert_array_equal(read(stacked.T, axes="Users, Antennas, Drops", aps=3).gains, gains)
+    np.testing.assert_array_equal(read(stacked.T, axes="Users, Antennas, Drops", aps=3).gains[:, :, 0], gains)
 
 
 def test_axes_of_size_one_need_neither_be_stored_nor_named(read, gains):
     expected = gains[:1, :, :1]
-    np.testing.assert_array_equal(read(gains[0, :, 0], axes="ap,user").gains, expected)
-    np.testing.assert_array_equal(read(expected, axes="ap,user", aps=3).gains, expected)
+    np.testing.assert_array_equal(read(gains[0, :, 0], axes="ap,user").gains[:, :, 0], expected)
+    np.testing.assert_array_equal(read(expected, axes="ap,user", aps=3).gains[:, :, 0], expected)
 
 
 def test_parts_on_an_axis(read, gains):
     parts = np.stack([gains.real, gains.imag], axis=1)
-    np.testing.assert_array_equal(read(parts, axes="drop,iq,ap,antenna,user").gains, gains)
+    np.testing.assert_array_equal(read(parts, axes="drop,iq,ap,antenna,user").gains[:, :, 0], gains)
 
 
 def test_several_drop_axes_are_merged(read, gains):
     by_subcarrier = np.stack([gains[0::2], gains[1::2]], axis=-1)
-    np.testing.assert_array_equal(read(by_subcarrier, axes="drop,ap,antenna,user,drop").gains, gains)
+    np.testing.assert_array_equal(read(by_subcarrier, axes="drop,ap,antenna,user,drop").gains[:, :, 0], gains)
 
 
 def test_the_digest_follows_values_and_shape(read, gains):
@@ -98,3 +100,22 @@ def test_nan_is_located_in_the_stored_array(read, gains):
     gains[1, 2, 3, 4] = np.nan
     with pytest.raises(FxqError, match=r"NaN .* \[4, 3, 2, 1\]"):
         read(gains.T, axes="user,antenna,ap,drop")
+
+
+def test_subcarriers_become_coherence_blocks_in_sionnas_layout(read, gains):
+    band = gains[..., None] * np.arange(1, 8)
+    file = read(band[:, :, :, :, None, None], axes="drop,ap,antenna,user,subcarriers")
+    np.testing.assert_array_equal(file.gains, band.transpose(0, 1, 4, 2, 3))
+    assert file.reading.endswith("5 users, 7 coherence blocks")
+    assert not file.notices
+
+
+def test_deepmimos_layout_has_stacked_antennas_and_an_axis_for_each_users_antennas(read, rng):
+    stored = rng.normal(size=(3, 2, 8, 5)) * 1j
+    gains = read(stored, axes="user,user,antenna,subcarrier", aps=4).gains
+    assert gains.shape == (1, 4, 5, 2, 6)
+    assert gains[0, 3, 4, 0, 3] == stored[1, 1, 6, 4]
+
+
+def test_a_second_axis_of_drops_gets_a_notice(read, gains):
+    assert "subcarrier" in read(gains.reshape(6, 3, 2, 5, 2), axes="drop,ap,antenna,user,drop").notices[0]

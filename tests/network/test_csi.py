@@ -11,7 +11,8 @@ DRAWS, ANTENNAS = 10_000, 3
 def estimated(pilots, correlated, rng):
     """Many APs with the same statistics serve as independent draws."""
     fading = Fading(np.tile(GAINS, (DRAWS, 1)), np.tile(AZIMUTHS, (DRAWS, 1)) if correlated else None, ANTENNAS)
-    return estimate_channels(fading.draw(rng), fading, pilots, rng)
+    true, known, noise = estimate_channels(fading.draw(rng, 2), fading, pilots, rng)
+    return Channels(true[:, 1], known[:, 1], noise)
 
 
 def coherence(a, b):
@@ -46,10 +47,10 @@ def test_each_ap_estimates_with_its_own_statistics(rng):
     fading = Fading(np.array([[1.0, 1.0], [9.0, 0.0]]), None, 2)
     channels = estimate_channels(fading.draw(rng), fading, 1, rng)
     np.testing.assert_allclose(channels.noise, [1 + 2 * (1 - 1 / 3), 1 + 9 - 81 / 10])
-    assert not channels.known[1, :, 1].any()
+    assert not channels.known[1, :, :, 1].any()
 
 
 def test_whitening_divides_the_known_channel_by_the_noise_amplitude():
-    true = np.ones((2, 1, 1), complex)
+    true = np.ones((2, 1, 1, 1), complex)
     assert Channels(true, 6j * true, np.array([4.0, 9.0])).whitened().ravel().tolist() == [3j, 2j]
     assert perfect_csi(5 * true).whitened().ravel().tolist() == [5, 5]

@@ -27,7 +27,7 @@ class OneWaveAtEachAp:
 def test_the_waves_of_a_draw_give_the_scattering_integral(antennas):
     aps, azimuths = 2 * antennas + 12, [0, 0.7, np.pi / 2, -2.5]
     channels = Fading(np.ones((aps, 4)), np.tile(azimuths, (aps, 1)), antennas).draw(OneWaveAtEachAp())
-    for waves, azimuth in zip(channels.T, azimuths, strict=True):
+    for waves, azimuth in zip(channels[:, 0].T, azimuths, strict=True):
         assert np.abs(waves @ waves.conj().T - scattering_integral(antennas, azimuth)).max() < 1e-6
 
 
@@ -48,10 +48,13 @@ def test_covariances_of_users_add_up_at_each_ap(rng):
 
 
 @pytest.mark.parametrize(("antennas", "correlated"), [(1, True), (6, True), (6, False)])
-def test_draws_are_circular_gaussian_with_that_covariance_and_independent_between_users(antennas, correlated, rng):
+@pytest.mark.parametrize("blocks", [1, 4, 5000])
+def test_draws_are_circular_gaussian_with_that_covariance_and_independent(antennas, correlated, blocks, rng):
     draws, gains, azimuths = 20_000, np.array([4.0, 0.25]), np.array([0.4, -2.2])
-    fading = Fading(np.tile(gains, (draws, 1)), np.tile(azimuths, (draws, 1)) if correlated else None, antennas)
-    stacked = (fading.draw(rng) / np.sqrt(gains)).transpose(2, 1, 0).reshape(2 * antennas, draws)
+    aps = draws // blocks
+    fading = Fading(np.tile(gains, (aps, 1)), np.tile(azimuths, (aps, 1)) if correlated else None, antennas)
+    stacked = (fading.draw(rng, blocks) / np.sqrt(gains)).transpose(3, 2, 0, 1).reshape(2 * antennas, draws)
+    assert np.abs(stacked[:, 1:] @ stacked[:, :-1].conj().T / draws).max() < 4 / np.sqrt(draws)
     blocks = [scattering_integral(antennas, azimuth) if correlated else np.eye(antennas) for azimuth in azimuths]
     assert np.abs(stacked @ stacked.conj().T / draws - linalg.block_diag(*blocks)).max() < 4 / np.sqrt(draws)
     assert np.abs(stacked @ stacked.T / draws).max() < 5 / np.sqrt(draws)

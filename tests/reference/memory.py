@@ -1,33 +1,44 @@
-"""An AP's memory image, after docs/bitstream.md. A section is (coder, components, stride)."""
+"""An AP's memory image, after docs/bitstream.md.
 
-from itertools import product
+A layout is (sections, placement, lengths): each section's (coder, stride), the section of each row in each coherence
+block, and the vectors of each block.
+"""
 
 from reference.packing import pack, unpack
 
 
-def streams(sections, vectors):
-    """Each section's coder, with the (component, vector, part) of each word of its stream."""
-    first = 0
-    for coder, components, stride in sections:
-        places = product(range(vectors), range(first, first + components), (0, 1))
-        yield coder, [(component, j * stride % vectors, part) for j, component, part in places]
-        first += components
+def streams(sections, placement, lengths):
+    """Each section's coder, with the (row, vector, part) of each word of its stream."""
+    block_of = [block for block, length in enumerate(lengths) for _ in range(length)]
+    for number, (coder, stride) in enumerate(sections):
+        vectors = [vector for vector, block in enumerate(block_of) if number in placement[block]]
+        ordered = [vectors[j * stride % len(vectors)] for j in range(len(vectors))]
+        yield (
+            coder,
+            [
+                (row, vector, part)
+                for vector in ordered
+                for row, section in enumerate(placement[block_of[vector]])
+                if section == number
+                for part in (0, 1)
+            ],
+        )
 
 
-def write(sections, vectors, components):
+def write(layout, components):
     runs = []
-    for coder, places in streams(sections, vectors):
+    for coder, places in streams(*layout):
         runs += coder.encode([components[row][vector][part] for row, vector, part in places])
     return pack(runs)
 
 
-def read(sections, vectors, image, prediction):
-    """The decoded words. The layout is that of any block, so a block of zeros shows it."""
-    parts = [(coder, places, coder.encode([0] * len(places))) for coder, places in streams(sections, vectors)]
-    runs = iter(unpack([(radix, len(digits)) for _, _, layout in parts for radix, digits in layout], image))
-    words = [[[None, None] for _ in row] for row in prediction]
-    for coder, places, layout in parts:
+def read(layout, image, prediction):
+    """The decoded words. The runs are those of any image, so an image of zeros shows them."""
+    parts = [(coder, places, coder.encode([0] * len(places))) for coder, places in streams(*layout)]
+    runs = iter(unpack([(radix, len(digits)) for _, _, blank in parts for radix, digits in blank], image))
+    words = [[[0, 0] for _ in row] for row in prediction]
+    for coder, places, blank in parts:
         hints = [prediction[row][vector][part] for row, vector, part in places]
-        for (row, vector, part), word in zip(places, coder.decode([next(runs) for _ in layout], hints), strict=True):
+        for (row, vector, part), word in zip(places, coder.decode([next(runs) for _ in blank], hints), strict=True):
             words[row][vector][part] = word
     return words

@@ -35,3 +35,8 @@ def plain(value):
     if isinstance(value, np.ndarray):
         return value.tolist()
     return [plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def in_block(tables, block=0):
+    """One coherence block's part of an array, or of each in a tuple of them, as lists."""
+    return tables[block].tolist() if isinstance(tables, np.ndarray) else [in_block(table, block) for table in tables]

@@ -13,20 +13,24 @@ def final_estimate(**settings):
     """ŝ and Γ at the last AP, and the stacked channels and samples that all APs took in."""
     drop = one_drop(fxq.Scenario(**{"samples": 32, "antennas": 42, "users": 5} | settings), 0)
     emulator = Emulator(drop)
-    traces = dict(next(emulator.blocks())[1])
+    traces = dict(next(emulator.images())[1])
     return emulator.estimates(traces[drop.setup.topology.order[-1]], 32), emulator, traces
+
+
+def final_covariance(emulator):
+    return emulator.rls.covariance(emulator.path, emulator.covariances[emulator.topology.order[-1]].outgoing)[0]
 
 
 @pytest.mark.parametrize("network", [{"aps": 6}, {"aps": 21}, {"aps": 14, "topology": "tree"}, OWN_TREE])
 def test_float_rls_equals_batch_lmmse(network):
     estimate, emulator, traces = final_estimate(arithmetic="float", memory="inf", **network)
     formats = emulator.path.formats
-    gains = np.concatenate([emulator.sites[ap].gain_control for ap in traces])[:, None]
-    channel = np.vstack([emulator.drop.channels.true[ap] for ap in traces])
+    gains = np.concatenate([emulator.sites[ap].gain_control[0] for ap in traces])[:, None]
+    channel = np.vstack([emulator.drop.channels.true[ap, 0] for ap in traces])
     samples = np.vstack([as_complex(trace.adc, formats.adc.step) for trace in traces.values()]) / gains
     noise = 1 + (formats.adc.step**2 + formats.reconstruction.step**2) / 6 / gains**2
     gamma = np.linalg.inv(np.eye(5) + channel.conj().T @ (channel / noise))
-    assert emulator.final_covariance == pytest.approx(gamma, abs=1e-11)
+    assert final_covariance(emulator) == pytest.approx(gamma, abs=1e-11)
     assert estimate == pytest.approx(gamma @ channel.conj().T @ (samples / noise), abs=1e-9)
 
 
@@ -41,14 +45,14 @@ def test_with_unlimited_memory_the_tree_gives_the_chains_estimate(aps):
 def test_fixed_point_follows_float(rls, network):
     fixed, floating = (final_estimate(arithmetic=a, rls=rls, memory="8KB", **network) for a in ("fixed", "float"))
     assert fixed[0] == pytest.approx(floating[0], abs=3e-4)
-    assert fixed[1].final_covariance == pytest.approx(floating[1].final_covariance, abs=1e-5)
+    assert final_covariance(fixed[1]) == pytest.approx(final_covariance(floating[1]), abs=1e-5)
     assert fixed[1].stays_positive
 
 
 def test_branches_of_a_tree_do_not_see_each_other():
     _, emulator, traces = final_estimate(aps=7, topology="tree", memory="inf")
     assert not traces[3].estimate_in.any()
-    assert [len(emulator.aps[ap].inflow.merges) for ap in range(7)] == [0, 0, 1, 0, 1, 0, 0]
+    assert [len(emulator.aps[ap].merges) for ap in range(7)] == [0, 0, 1, 0, 1, 0, 0]
 
 
 @pytest.mark.parametrize("users", [4, 64])

@@ -11,10 +11,12 @@ from fxq.emulation.drop import one_drop
 from fxq.emulation.emulator import Emulator
 from fxq.fixedpoint.blocks import DataPath, as_complex
 from fxq.fixedpoint.signals import Formats
+from fxq.network.band import band_of
 from fxq.network.fading import complex_normal
 from fxq.storage.memory import Memory
 from fxq.storage.schemes import REAL_SCHEMES, SCHEMES
-from fxq.storage.site import Options, survey
+from fxq.storage.site import Options, sites_of
+from fxq.theory.principal import principal_components
 
 each_scheme = pytest.mark.parametrize("scheme", REAL_SCHEMES)
 
@@ -22,13 +24,18 @@ each_scheme = pytest.mark.parametrize("scheme", REAL_SCHEMES)
 def emulate(**settings):
     drop = one_drop(Scenario(**settings), 0)
     emulator = Emulator(drop)
-    symbols, traces = next(emulator.blocks())
+    symbols, traces = next(emulator.images())
     return emulator, symbols, dict(traces)
 
 
+def site_of(channel, bits, vectors):
+    channels, options = np.ascontiguousarray(channel[None, None]), Options(Formats(), band_of((vectors,)))
+    return sites_of(channels, principal_components(channels), [bits * vectors], options)[0]
+
+
 def plan(scheme, channel, bits, vectors=4096, gamma=None):
-    site = survey(channel[None], [bits * vectors], Options(Formats(), vectors))[0]
-    return SCHEMES[scheme].load()(site._replace(gamma=np.eye(channel.shape[1]) if gamma is None else gamma))
+    gamma = np.eye(channel.shape[1]) if gamma is None else gamma
+    return SCHEMES[scheme].load()(site_of(channel, bits, vectors)._replace(gamma=gamma[None]))
 
 
 @each_scheme
@@ -91,7 +98,7 @@ def test_rls_is_told_the_gain_and_noise_that_storage_really_has(scheme, memory):
     emulator, symbols, traces = emulate(scheme=scheme, memory=memory, **settings)
     fixed, _, _ = emulate(scheme=scheme, memory=memory, **settings | {"arithmetic": "fixed"})
     for ap, trace in traces.items():
-        channel, noise = emulator.aps[ap].step.channel, fixed.aps[ap].step.noise.values()[:, 0].real
+        channel, noise = emulator.aps[ap].step.channel[0], fixed.aps[ap].step.noise.values()[0, :, 0].real
         stored = as_complex(trace.reconstruction, Formats().reconstruction.step)
         assert np.mean(np.abs(stored - channel @ symbols) ** 2, axis=1) == pytest.approx(noise, rel=0.1)
 
@@ -107,7 +114,7 @@ def test_allocation_is_as_good_as_trying_everything(rng):
     from fxq.quantizers.lloyd_max import lloyd_max
     from fxq.storage.schemes.scalar import scalar_menu
 
-    options = Options(Formats(), 1024)
+    options = Options(Formats(), band_of((1024,)))
     menu = scalar_menu(lloyd_max, options.formats.reconstruction, options)
     shortfalls = []
     for _ in range(50):
@@ -115,7 +122,8 @@ def test_allocation_is_as_good_as_trying_everything(rng):
         a, b, c = np.log2(1 + powers[:, None] / (1 + (powers[:, None] + 1) * menu.penalties))
         fits = np.add.outer(np.add.outer(menu.bits, menu.bits), menu.bits) <= budget
         best = np.add.outer(np.add.outer(a, b), c)[fits].max()
-        chosen = sum((a, b, c)[i][menu.codes.index(code)] for i, code in menu.share(powers, budget).items())
+        first, second, third = menu.share(site_of(np.eye(3), budget / 1024, 1024), powers[None]).choices[0]
+        chosen = a[first] + b[second] + c[third]
         shortfalls.append(1 - chosen / best)
     assert min(shortfalls) > -1e-12
     assert np.mean(shortfalls) < 0.01

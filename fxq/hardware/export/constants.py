@@ -24,7 +24,7 @@ def design_constants(design: Design, channels: str | os.PathLike | None) -> Cons
         constants |= {f"{name}_WIDTH": format.width, f"{name}_ROUNDING": list(ROUNDINGS).index(format.rounding)}
         if signal not in SCALED_SIGNALS:
             constants |= {f"{name}_FRACTION": format.fraction, f"{name}_OVERFLOW": OVERFLOWS.index(format.overflow)}
-    constants |= {name.upper(): int(value) for name, value in design._asdict().items() if name != "formats"}
+    constants |= {name.upper(): int(value) for name, value in design.sizes().items()}
     return constants if channels is None else constants | {"CHANNEL_FILE": os.fsencode(Path(channels).name)}
 
 
@@ -40,6 +40,8 @@ def ap_constants(number: int, shape: Shape, memory: Memory) -> Constants:
         "dimension": [table.shape[1] if table.ndim == 2 else 0 for table in map(table_of, coders)],
     }
     columns |= {field: [getattr(coder, field, 0) for coder in coders] for field in ("width", "shift", "states", "pace")}
+    if memory.band.blocks > 1:
+        columns["vectors"] = [section.vectors for section in memory.sections]
     constants: Constants = {"NUMBER": number, "SECTIONS": len(coders)}
     constants |= {name.upper(): int(value) for name, value in shape._asdict().items()}
     # Neither language has empty arrays.

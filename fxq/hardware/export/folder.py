@@ -15,7 +15,9 @@ from fxq.errors import FxqError
 from fxq.files.output import write_atomically
 from fxq.files.text import read_text
 
-MANIFEST, FORMAT, VERSION = "manifest.json", "fxq-export", 1
+MANIFEST, FORMAT = "manifest.json", "fxq-export"
+# An export has the lowest version that can hold it, so that an older fxq reads all that it can.
+FLAT_VERSION, BAND_VERSION = VERSIONS = 1, 2
 MAX_FILE_BYTES = 1 << 30
 _COMMENT_MARKS = {".hex": "//", ".sv": "//", ".h": "//", ".coe": ";", ".mif": "--"}
 
@@ -38,7 +40,7 @@ def replace_export(folder: Path, files: Mapping[str, Callable[[], str]], manifes
         text = f"{_first_line(name)}\n{make()}"
         write_atomically(folder / name, text)
         checksums[name] = checksum(text)
-    write_manifest(folder, {"format": FORMAT, "version": VERSION, **manifest, "files": checksums})
+    write_manifest(folder, {"format": FORMAT, **manifest, "files": checksums})
 
 
 def require_room(folder: Path, *names: str) -> None:
@@ -65,8 +67,8 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         raise FxqError(f"{path} is damaged ({error}); export again") from None
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
         raise FxqError(f"{path} is not from fxq export; name the folder of an export")
-    if (version := manifest.get("version")) != VERSION:
-        raise FxqError(f"{path} has version {version!r} and this fxq reads {VERSION}; upgrade fxq, or export again")
+    if (version := manifest.get("version")) not in VERSIONS:
+        raise FxqError(f"{path} has version {version!r} and this fxq reads up to {VERSIONS[-1]}; upgrade fxq")
     if manifest.pop("checksum", None) != _seal(manifest):
         raise FxqError(f"{path} has changed since it was exported; export again")
     return manifest

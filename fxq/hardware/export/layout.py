@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from fxq.emulation.access_point import AccessPoint, Trace
+from fxq.emulation.access_point import AccessPoint, Covariances, Trace
 from fxq.fixedpoint.blocks import ScaledRows
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import Formats
 from fxq.hardware.export.sections import all_levels
+from fxq.rls.fixed import FixedMerge, FixedStep
 from fxq.storage.memory import Memory
 
 MAX_WORDS = 50_000_000  # about 1.5 GB of files
@@ -24,8 +25,18 @@ class Design(NamedTuple):
     square_root: bool
     antennas: int  # of one AP
     users: int
-    vectors: int  # in a block
-    blocks: int
+    vectors: int  # in an image
+    blocks: int  # the number of images
+    coherence_blocks: int = 1
+
+    @property
+    def is_flat(self) -> bool:
+        return self.coherence_blocks == 1
+
+    def sizes(self) -> dict[str, Any]:
+        """As the files name them. Those of a flat channel say nothing of coherence blocks."""
+        left_out = ("formats", "coherence_blocks") if self.is_flat else ("formats",)
+        return {name: size for name, size in self._asdict().items() if name not in left_out}
 
 
 class Shape(NamedTuple):
@@ -35,7 +46,7 @@ class Shape(NamedTuple):
     rotates: bool
     components: int
     levels: int  # the words of all sections' tables
-    image_bytes: int  # of one block
+    image_bytes: int  # of one image
 
     @classmethod
     def of(cls, memory: Memory, arrivals: int) -> "Shape":
@@ -66,20 +77,26 @@ def signals(design: Design, shape: Shape) -> dict[str, Signal]:
     source = formats.reconstruction if shape.rotates else formats.adc
     branches = range(shape.arrivals if shape.arrivals > 1 else 0)  # a single arrival is the input itself
 
+    band = {} if design.is_flat else {"coherence_block": design.coherence_blocks}
+
+    def by_row(name: str, **rows: int) -> Signal:
+        return Signal(name, INTEGER, band | rows)
+
     def table(name: str, format: Format, **axes: int) -> list[Signal]:
         mantissa, row_axis = Format(format.width, 0, overflow="saturate-symmetric"), next(iter(axes))
-        return [Signal(name, mantissa, axes), Signal(f"{name}_exponents", INTEGER, {row_axis: axes[row_axis]})]
+        return [Signal(name, mantissa, band | axes), by_row(f"{name}_exponents", **{row_axis: axes[row_axis]})]
 
     def gamma(name: str) -> Signal:
-        return Signal(name, formats.gamma, {"row": users, "column": users, "part": 2})
+        return Signal(name, formats.gamma, band | {"row": users, "column": users, "part": 2})
 
     def stream(name: str, format: Format, **rows: int) -> Signal:
         return Signal(name, format, {"sample": design.blocks * design.vectors, **rows, "part": 2})
 
+    found = [] if design.is_flat else [by_row("block_lengths"), by_row("sections", component=components)]
     if shape.rotates:
-        found = table("basis", formats.basis, component=components, antenna=design.antennas, part=2)
+        found += table("basis", formats.basis, component=components, antenna=design.antennas, part=2)
     else:
-        found = [Signal("antennas", INTEGER, {"component": components})]
+        found += [by_row("antennas", component=components)]
     found += [
         Signal("levels", source, {"entry": shape.levels}),
         *table("channel", formats.channel, component=components, user=users, part=2),
@@ -91,7 +108,7 @@ def signals(design: Design, shape: Shape) -> dict[str, Signal]:
         found += [gamma(f"gamma_merge{branch}")]
     found += [
         gamma("gamma_in"),
-        Signal("scales", INTEGER, {"component": components}),
+        by_row("scales", component=components),
         *table("gain", formats.gain, user=users, component=components, part=2),
         gamma("gamma_out"),
         stream("adc", formats.adc, antenna=design.antennas),
@@ -111,32 +128,34 @@ def word_count(design: Design, shape: Shape) -> int:
     return sum(signal.size for signal in signals(design, shape).values())
 
 
-def words_of(ap: AccessPoint, traces: Sequence[Trace]) -> dict[str, np.ndarray]:
-    """The words of each signal, from the AP's tables and the trace of each block."""
+def words_of(ap: AccessPoint, gammas: Covariances, traces: Sequence[Trace]) -> dict[str, np.ndarray]:
+    """The words of each signal, from the AP's tables and the trace of each image."""
 
     def table(name: str, rows: ScaledRows) -> dict[str, np.ndarray]:
         return {name: rows.mantissas, f"{name}_exponents": rows.exponents}
 
-    def by_sample(blocks: list[np.ndarray]) -> np.ndarray:
-        return np.concatenate(blocks, axis=1).swapaxes(0, 1)
+    def by_sample(images: list[np.ndarray]) -> np.ndarray:
+        return np.concatenate(images, axis=1).swapaxes(0, 1)
 
-    basis, step = ap.memory.basis, ap.step
-    words = table("basis", basis) if isinstance(basis, ScaledRows) else {"antennas": np.array(basis, int)}
+    basis, step, merges = ap.memory.basis, cast(FixedStep, ap.step), cast(list[FixedMerge], ap.merges)
+    words = table("basis", basis) if isinstance(basis, ScaledRows) else {"antennas": basis}
     words |= table("channel", step.channel) | table("gain", step.gain)
     words |= {
+        "block_lengths": ap.memory.band.lengths,
+        "sections": ap.memory.placement,
         "levels": all_levels(ap.memory.sections),
         "noise": step.noise.mantissas[..., 0],
         "noise_exponents": step.noise.exponents,
-        "gamma_in": ap.inflow.gamma,
+        "gamma_in": gammas.incoming,
         "scales": step.scales,
-        "gamma_out": step.gamma,
+        "gamma_out": gammas.outgoing,
         "image": np.frombuffer(b"".join(trace.image for trace in traces), np.uint8),
     }
-    for branch, gamma in enumerate(ap.inflow.arrivals):
+    for branch, gamma in enumerate(gammas.arrivals):
         words[f"gamma_arrival{branch}"] = gamma
         words[f"estimate_arrival{branch}"] = by_sample([trace.arrivals[branch] for trace in traces])
-    for branch, merge in enumerate(ap.inflow.merges, 1):
-        words |= table(f"merge{branch}", merge.weights) | {f"gamma_merge{branch}": merge.gamma}
+    for branch, (merge, gamma) in enumerate(zip(merges, gammas.merged, strict=True), 1):
+        words |= table(f"merge{branch}", merge.weights) | {f"gamma_merge{branch}": gamma}
     for name in ("adc", "components", "estimate_in", "prediction", "reconstruction", "innovation", "estimate_out"):
         words[name] = by_sample([getattr(trace, name) for trace in traces])
     return {name: array.ravel() for name, array in words.items()}

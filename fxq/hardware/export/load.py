@@ -12,7 +12,8 @@ from fxq.fixedpoint.signals import SIGNALS, Formats
 from fxq.hardware.export.dump import MISSING, parse_dump
 from fxq.hardware.export.folder import MANIFEST, ap_folder, read_manifest, read_unchanged
 from fxq.hardware.export.layout import MAX_WORDS, Design, Shape, Signal, signals, word_count
-from fxq.hardware.export.sections import from_records
+from fxq.hardware.export.sections import flat_placement, from_records
+from fxq.network.band import band_of
 from fxq.storage.memory import Memory
 
 
@@ -43,20 +44,34 @@ class ExportedAp(NamedTuple):
                 raise ValueError(f"a word is not in {signal.format}")
         return words.reshape(shape)
 
+    def table(self, words: dict[str, np.ndarray], name: str) -> np.ndarray:
+        """A table's words with their axis of coherence blocks, which a flat export leaves out."""
+        return words[name][None] if self.design.is_flat else words[name]
+
+    def scaled_rows(self, words: dict[str, np.ndarray], name: str) -> ScaledRows:
+        return ScaledRows(self.table(words, name).astype(np.int32), self.table(words, f"{name}_exponents"))
+
     def memory(self, words: dict[str, np.ndarray]) -> Memory:
         """The AP's memory, from the words of its tables."""
         with explaining_damage(self.folder / MANIFEST):
-            basis = scaled_rows(words, "basis") if self.shape.rotates else self._kept_antennas(words["antennas"])
-            sections = from_records(self.sections, words["levels"], self.design.vectors)
-            memory = Memory(self.design.vectors, basis, sections)
+            if self.design.is_flat:
+                band, placement = band_of((self.design.vectors,)), flat_placement(self.sections, self.shape.components)
+            else:
+                band, placement = band_of(tuple(words["block_lengths"].tolist())), words["sections"]
+            if band.lengths.min() < 1 or band.vectors != self.design.vectors:
+                raise ValueError(f"the coherence blocks of AP {self.number} do not make up an image")
+            basis = self.scaled_rows(words, "basis") if self.shape.rotates else self._kept_antennas(words, placement)
+            memory = Memory(band, basis, from_records(self.sections, words["levels"], band, placement), placement)
             if Shape.of(memory, self.shape.arrivals) != self.shape:
                 raise ValueError(f"the sections of AP {self.number} do not fit its sizes")
         return memory
 
-    def _kept_antennas(self, numbers: np.ndarray) -> tuple[int, ...]:
-        if np.any(np.diff([-1, *numbers, self.design.antennas]) <= 0):
+    def _kept_antennas(self, words: dict[str, np.ndarray], placement: np.ndarray) -> np.ndarray:
+        numbers = self.table(words, "antennas")
+        rising = np.diff(numbers, prepend=-1) > 0
+        if not np.where(placement < 0, numbers == -1, rising & (numbers >= 0) & (numbers < self.design.antennas)).all():
             raise ValueError(f"the antennas of AP {self.number} are not its own, in rising order")
-        return tuple(numbers.tolist())
+        return numbers
 
 
 def load(folder: str | Path) -> dict[int, ExportedAp]:
@@ -80,10 +95,6 @@ def load(folder: str | Path) -> dict[int, ExportedAp]:
         if not aps:
             raise ValueError("it lists no AP")
     return aps
-
-
-def scaled_rows(words: dict[str, np.ndarray], name: str) -> ScaledRows:
-    return ScaledRows(words[name].astype(np.int32), words[f"{name}_exponents"])
 
 
 def _counts(sizes: dict[str, Any], least: int) -> dict[str, int]:

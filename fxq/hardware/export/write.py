@@ -15,7 +15,7 @@ from fxq.emulation.emulator import Emulator
 from fxq.errors import FxqError, whole_number
 from fxq.files.output import prepare_folder
 from fxq.hardware.export.constants import SOURCE_FILES, Constants, ap_constants, design_constants
-from fxq.hardware.export.folder import ap_folder, replace_export, require_room
+from fxq.hardware.export.folder import BAND_VERSION, FLAT_VERSION, ap_folder, replace_export, require_room
 from fxq.hardware.export.layout import MAX_WORDS, Design, Shape, Signal, signals, word_count, words_of
 from fxq.hardware.export.memory_files import MEMORY_FILES
 from fxq.hardware.export.sections import record_of
@@ -32,18 +32,19 @@ def export(scenario: Scenario, folder: str | Path, *, ap: int | None = None, dro
     """
     setup = set_up(scenario)
     chosen = setup.topology.order if ap is None else [whole_number("ap", ap, 1, setup.aps) - 1]
-    blocks = -(-setup.scenario.samples // setup.vectors)
-    design = Design(setup.formats, setup.square_root, setup.antennas_per_ap, setup.users, setup.vectors, blocks)
+    band = setup.band
+    sizes = setup.antennas_per_ap, setup.users, band.vectors, -(-setup.scenario.samples // band.vectors), band.blocks
+    design = Design(setup.formats, setup.square_root, *sizes)
     _require_exportable(setup, design, chosen)
     drawn = one_drop(scenario, drop)
     folder = prepare_folder(folder)
     require_room(folder)
 
-    emulator = Emulator(drawn)
+    emulator = Emulator(drawn, keep=set(chosen))
     files, aps = _source_files("", "fxq_design", design_constants(design, scenario.channels)), []
     for index, traces in _traces(emulator, chosen).items():
         station, senders, prefix = emulator.aps[index], setup.topology.children[index], f"{ap_folder(index + 1)}/"
-        shape, words = Shape.of(station.memory, len(senders)), words_of(station, traces)
+        shape, words = Shape.of(station.memory, len(senders)), words_of(station, emulator.covariances[index], traces)
         held = [signal for signal in signals(design, shape).values() if signal.size]
         files |= _source_files(prefix, "fxq_ap", ap_constants(index + 1, shape, station.memory))
         for signal in held:
@@ -53,18 +54,19 @@ def export(scenario: Scenario, folder: str | Path, *, ap: int | None = None, dro
                 "number": index + 1,
                 "senders": [sender + 1 for sender in senders],
                 "overflows": emulator.overflows_by_ap[index],
-                "positive": station.stays_positive(emulator.path),
+                "positive": emulator.is_positive_at(index),
                 "shape": shape._asdict(),
                 "sections": [record_of(section) for section in station.memory.sections],
                 "signals": {s.name: {"width": s.format.width, "signed": s.format.signed, "axes": s.axes} for s in held},
             }
         )
     manifest = {
+        "version": FLAT_VERSION if design.is_flat else BAND_VERSION,
         "fxq": __version__,
         "seed": setup.scenario.seed,
         "drop": int(drop),
         "scenario": as_record(setup.scenario),
-        "design": design._asdict() | {"formats": {signal: str(format) for signal, format in design.formats.items()}},
+        "design": {"formats": {signal: str(format) for signal, format in design.formats.items()}} | design.sizes(),
         "aps": aps,
     }
     replace_export(folder, files, manifest)
@@ -81,16 +83,17 @@ def _require_exportable(setup: Setup, design: Design, chosen: list[int]) -> None
     image_bytes = design.antennas * design.vectors * design.formats.adc.width // 4
     shapes = (Shape(len(setup.topology.children[index]), False, design.antennas, 0, image_bytes) for index in chosen)
     if (words := sum(word_count(design, shape) for shape in shapes)) > MAX_WORDS:
-        remedy = "use fewer --samples" + (", or choose one AP with --ap" if len(chosen) > 1 else "")
+        remedy = f"use fewer --{'samples' if design.is_flat or design.blocks > 1 else 'subcarriers'}"
+        remedy += ", or choose one AP with --ap" if len(chosen) > 1 else ""
         raise FxqError(f"this export may take {words:,} words and the limit is {MAX_WORDS:,}; {remedy}")
 
 
 def _traces(emulator: Emulator, chosen: list[int]) -> dict[int, list[Trace]]:
-    """Each chosen AP's trace of each block. The APs after the last of them do not run."""
+    """Each chosen AP's trace of each image. The APs after the last of them do not run."""
     traces: dict[int, list[Trace]] = {index: [] for index in chosen}
     needed = emulator.topology.order.index(chosen[-1]) + 1
-    for _, block in emulator.blocks():
-        for index, trace in islice(block, needed):
+    for _, image in emulator.images():
+        for index, trace in islice(image, needed):
             if index in traces:
                 traces[index].append(trace)
     return traces

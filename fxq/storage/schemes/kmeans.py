@@ -4,7 +4,6 @@ A vector whose bits fit one codebook is coded jointly. Any other is split into i
 joins as many subcarriers as a codebook has room for; above five bits for each real, that leaves Lloyd-Max.
 """
 
-import math
 from functools import lru_cache
 
 import numpy as np
@@ -13,7 +12,7 @@ from fxq.fixedpoint.format import Format
 from fxq.quantizers import pretrained
 from fxq.quantizers.kmeans import VectorCoder
 from fxq.quantizers.lloyd_max import lloyd_max
-from fxq.storage.codes import Code, Menu, Response, table_words
+from fxq.storage.codes import CONTINUED, Code, Coding, Menu, Response, table_words
 from fxq.storage.plan import Plan, assemble
 from fxq.storage.schemes.scalar import lloyd_menu, scalar_codes
 from fxq.storage.site import Options, Site
@@ -23,20 +22,29 @@ JOINT_TOLERANCE = 0.005  # a joint code may promise this much less: it does not 
 
 
 def vc_kmeans(site: Site) -> Plan:
-    powers = site.principal.powers.tolist()
+    options, powers = site.options, site.principal.powers
+    menu = codebook_menu(options)
+    split = menu.share(site, powers, improving_on=lloyd_menu(options))
+    joint, bits = _joint_codes(options, powers.shape[1])
+    if not bits.size:
+        return assemble(site, site.principal, split)
 
-    def information(codes: dict[int, Code]) -> float:
-        return sum(
-            math.log1p(powers[i] / (1 + (powers[i] + 1) * response.penalty))
-            for first, code in codes.items()
-            for i, response in enumerate(code.responses, first)
-        )
+    # Where blocks trade bits, a joint code may take what the block's own codes would.
+    budgets = menu.bits[split.choices].sum(axis=1) if options.across_band else site.budgets() // options.band.lengths
+    is_usable = (bits <= budgets[:, None]) & (_stored(joint) == _stored(split)[:, None])
+    values = np.where(is_usable, _information(powers[:, None], joint.penalties), 0)
+    best = values.argmax(axis=1)
+    is_joint = values.max(axis=1) > (1 - JOINT_TOLERANCE) * _information(powers, split.penalties)
+    chosen = Coding(joint.codes, joint.choices[best], joint.responses[best])
+    return assemble(site, site.principal, split.replaced(is_joint, chosen))
 
-    split = codebook_menu(site.options).share(site.principal.powers, site.budget, improving_on=lloyd_menu(site.options))
-    fitting = (code for code, bits in _joint_codes(site.options) if bits <= site.budget)
-    joint = max(({0: code} for code in fitting if len(code.responses) == len(split)), key=information, default={})
-    is_joint = information(joint) > (1 - JOINT_TOLERANCE) * information(split)
-    return assemble(site, site.principal, joint if is_joint else split)
+
+def _stored(coding: Coding) -> np.ndarray:
+    return np.count_nonzero(coding.choices, axis=1)
+
+
+def _information(powers: np.ndarray, penalties: np.ndarray) -> np.ndarray:
+    return np.log1p(powers / (1 + (powers + 1) * penalties)).sum(axis=-1)
 
 
 @lru_cache(32)
@@ -47,9 +55,15 @@ def codebook_menu(options: Options) -> Menu:
 
 
 @lru_cache(32)
-def _joint_codes(options: Options) -> list[tuple[Code, int]]:
-    codes = _vector_codes(options.formats.reconstruction)
-    return [(code, code.bits(options)) for code in codes if len(code.responses) > 1 and code.is_allowed(options)]
+def _joint_codes(options: Options, components: int) -> tuple[Coding, np.ndarray]:
+    """Each code for several components as the coding of one block, and their bits."""
+    known = _vector_codes(options.formats.reconstruction)
+    codes = [code for code in known if 1 < len(code.responses) <= components and code.is_allowed(options)]
+    choices, responses = np.zeros((len(codes), components), np.int64), np.ones((len(codes), components, 3))
+    for number, code in enumerate(codes):
+        choices[number, : len(code.responses)] = [number + 1] + [CONTINUED] * (len(code.responses) - 1)
+        responses[number, : len(code.responses)] = code.responses
+    return Coding([None, *codes], choices, responses), np.array([code.bits(options) for code in codes])
 
 
 @lru_cache(32)

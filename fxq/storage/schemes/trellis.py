@@ -12,8 +12,8 @@ from fxq.storage.site import Options, Site
 
 
 def pca_trellis(site: Site) -> Plan:
-    codes = trellis_menu(site.options).share(site.principal.powers, site.budget, improving_on=lloyd_menu(site.options))
-    return assemble(site, site.principal, codes)
+    coding = trellis_menu(site.options).share(site, site.principal.powers, improving_on=lloyd_menu(site.options))
+    return assemble(site, site.principal, coding)
 
 
 @lru_cache(32)

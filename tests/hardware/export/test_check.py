@@ -121,7 +121,7 @@ class TestDamage:
             ("manifest.json", None, "has no manifest.json"),
             ("manifest.json", lambda text: text[:500], "is damaged"),
             ("manifest.json", lambda text: "[]", "not from fxq export"),
-            ("manifest.json", lambda text: text.replace('"version": 1', '"version": 2'), "has version 2"),
+            ("manifest.json", lambda text: text.replace('"version": 1', '"version": 3'), "has version 3"),
             ("manifest.json", lambda text: text.replace("Q4.20", "Q5.19"), "manifest.json has changed"),
         ],
     )

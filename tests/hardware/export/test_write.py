@@ -55,14 +55,14 @@ def test_the_words_are_those_of_a_run_sample_by_sample(export):
     record = manifest()
     assert (record["version"], record["fxq"], record["seed"], record["drop"]) == (1, __version__, 5, 2)
     drop = one_drop(Scenario(**record["scenario"]), 2)
-    emulator = Emulator(drop)
-    first, second = (dict(traces)[2] for _, traces in emulator.blocks())
+    emulator = Emulator(drop, keep=[2])
+    first, second = (dict(traces)[2] for _, traces in emulator.images())
     for name, width in (("adc", 16), ("estimate_out", 24)):
         block = np.concatenate([getattr(first, name), getattr(second, name)], axis=1)
         expected = [block[row, t, part] % 2**width for t in range(14) for row in range(len(block)) for part in (0, 1)]
         assert hex_words(f"ap3/{name}.hex") == expected
     assert bytes(hex_words("ap3/image.hex")) == first.image + second.image
-    assert hex_words("ap3/gamma_out.hex") == (emulator.aps[2].step.gamma % 2**36).ravel().tolist()
+    assert hex_words("ap3/gamma_out.hex") == (emulator.covariances[2].outgoing % 2**36).ravel().tolist()
     senders = next(ap["senders"] for ap in record["aps"] if ap["number"] == 3)
     assert senders == [2, 4]
     for branch, sender in enumerate(senders):

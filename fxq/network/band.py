@@ -1,0 +1,61 @@
+"""How the subcarriers of an OFDM symbol fall into coherence blocks."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import groupby
+
+import numpy as np
+
+
+class Band:
+    """Runs of consecutive vectors that share a channel. A flat channel is a band of one block.
+
+    Make one with `band_of`, which gives equal bands as one object, so that caches can know them by identity.
+    """
+
+    def __init__(self, lengths: Sequence[int]) -> None:
+        self.lengths = np.array(lengths, np.int64)
+        self.edges = np.concatenate([[0], self.lengths.cumsum()])
+        self.blocks, self.vectors = len(lengths), int(self.edges[-1])
+        self.shares = self.lengths / self.vectors
+        self._runs = [len(list(equal)) for _, equal in groupby(lengths)]
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return band_of, (tuple(self.lengths.tolist()),)
+
+    def multiply(self, matrices: np.ndarray, samples: np.ndarray) -> np.ndarray:
+        """Each block's matrix (block, row, column) times that block's samples (column, vector)."""
+        parts = [
+            (matrices[blocks] @ stack).swapaxes(0, 1).reshape(matrices.shape[1], len(stack) * stack.shape[2])
+            for blocks, stack in self._stacks(samples)
+        ]
+        return np.hstack(parts) if len(parts) > 1 else parts[0]
+
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        """Values (block, row) as an array that broadcasts against samples (row, vector)."""
+        return values.T if self.blocks == 1 else values.T.repeat(self.lengths, axis=1)
+
+    def _stacks(self, samples: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
+        """The samples of each run of equally long blocks, with the shape (block, row, vector)."""
+        first = 0
+        for count in self._runs:
+            part = samples[:, self.edges[first] : self.edges[first + count]]
+            yield slice(first, first + count), part.reshape(len(part), count, self.lengths[first]).swapaxes(0, 1)
+            first += count
+
+
+@lru_cache(64)
+def band_of(lengths: tuple[int, ...]) -> Band:
+    return Band(lengths)
+
+
+def blocks_of_length(subcarriers: int, length: int) -> Band:
+    """The last block is shorter if the length does not divide the subcarriers."""
+    whole, rest = divmod(subcarriers, length)
+    return band_of((length,) * whole + (rest,) * (rest > 0))
+
+
+def even_blocks(subcarriers: int, blocks: int) -> Band:
+    """The first blocks are one longer if their number does not divide the subcarriers."""
+    length, longer = divmod(subcarriers, blocks)
+    return band_of((length + 1,) * longer + (length,) * (blocks - longer))

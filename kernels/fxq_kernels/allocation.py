@@ -1,0 +1,106 @@
+"""Bit allocation: which code each cell gets. A cell is one component in one coherence block.
+
+A cell's code is worth ln(1 + signal / (1 + added noise)) for each vector. `offer` is (signals, scales, penalties),
+and the noise that a choice adds to a cell is scales[cell] · penalties[cell, choice]; one row of penalties serves all
+cells. `bits` holds what each choice would cost for a whole image, and rises from the 0 of choice 0. A cell pays that
+times its `lengths` entry, the vectors of its block, so budgets are in bits times the vectors of an image.
+"""
+
+import math
+
+import numpy as np
+
+from fxq_kernels.jit import in_place, kernel
+
+Offer = tuple[np.ndarray, np.ndarray, np.ndarray]
+PRICE_STEPS = 24
+
+
+@in_place
+def _gain(offer: Offer, cell: int, choice: int) -> float:
+    signals, scales, penalties = offer
+    return 1 + signals[cell] / (1 + scales[cell] * penalties[cell if len(penalties) > 1 else 0, choice])
+
+
+@in_place
+def _best_step(
+    offer: Offer, cell: int, current: int, bits: np.ndarray, spare: int, values: np.ndarray
+) -> tuple[int, float]:
+    """The affordable choice that gains most for each added bit, and that gain. `values` caches the logarithms."""
+    best, slope = current, 0.0
+    for choice in range(current, bits.size):
+        extra = bits[choice] - bits[current]
+        if extra > spare or values[-1] - values[current] <= slope * extra + 1e-12:
+            break
+        if np.isnan(values[choice]):
+            values[choice] = math.log(_gain(offer, cell, choice))
+        gained = values[choice] - values[current]
+        if gained > slope * extra + 1e-12:
+            best, slope = choice, gained / max(extra, 1e-3)
+    return best, slope
+
+
+@kernel
+def spend_greedily(
+    offer: Offer, bits: np.ndarray, lengths: np.ndarray, budgets: np.ndarray, choices: np.ndarray
+) -> None:
+    """Raise `choices` one step at a time, by the most information per bit. Each budget serves an equal run of cells."""
+    count = choices.size // budgets.size
+    values = np.empty((count, bits.size + 1))  # the last is the value without any noise, which no choice passes
+    steps, slopes = np.empty(count, np.int64), np.empty(count)
+    for group in range(budgets.size):
+        first, spare = group * count, budgets[group]
+        for cell in range(first, first + count):
+            spare -= bits[choices[cell]] * lengths[cell]
+        for i in range(count):
+            cell = first + i
+            for choice in range(bits.size):
+                values[i, choice] = np.nan
+            values[i, -1] = math.log(1 + offer[0][cell])
+            steps[i], slopes[i] = _best_step(offer, cell, choices[cell], bits, spare // lengths[cell], values[i])
+        while True:
+            i = 0
+            for other in range(count):
+                if slopes[other] > slopes[i]:
+                    i = other
+            if slopes[i] <= 0:
+                break
+            cell = first + i
+            extra = (bits[steps[i]] - bits[choices[cell]]) * lengths[cell]
+            if extra <= spare:  # else the step was found before the last spending
+                spare -= extra
+                choices[cell] = steps[i]
+            steps[i], slopes[i] = _best_step(offer, cell, choices[cell], bits, spare // lengths[cell], values[i])
+
+
+@kernel
+def spend_at_one_price(
+    offer: Offer, bits: np.ndarray, lengths: np.ndarray, budget: int, vectors: int, choices: np.ndarray
+) -> None:
+    """Raise `choices` to what each cell buys at the lowest price for a bit that stays within the budget.
+
+    The bisection keeps for each cell its choices at the two ends of the bracket, and searches only between them.
+    """
+    highest, trial = np.empty(choices.size, np.int64), np.empty(choices.size, np.int64)
+    discounts = np.empty(bits.size)  # value - price · bits is compared as a product, which needs no logarithm
+    for cell in range(choices.size):
+        highest[cell] = bits.size - 1
+    cheap, dear = 0.0, math.log(2)  # nats for a bit
+    for _ in range(PRICE_STEPS):
+        price, spent = (cheap + dear) / 2, 0
+        for choice in range(bits.size):
+            discounts[choice] = math.exp(-price * bits[choice] / vectors)
+        for cell in range(choices.size):
+            trial[cell], best, ceiling = choices[cell], 0.0, 1 + offer[0][cell]
+            if choices[cell] < highest[cell]:
+                for choice in range(choices[cell], highest[cell] + 1):
+                    if ceiling * discounts[choice] <= best:
+                        break
+                    value = _gain(offer, cell, choice) * discounts[choice]
+                    if value > best:
+                        trial[cell], best = choice, value
+            spent += bits[trial[cell]] * lengths[cell]
+        bound = choices if spent <= budget else highest
+        cheap, dear = (cheap, price) if spent <= budget else (price, dear)
+        for cell in range(choices.size):
+            bound[cell] = trial[cell]
