@@ -51,7 +51,8 @@ def measure(drop: Drop, tally: Tally) -> None:
 def emulate(emulator: Emulator, tally: Tally) -> tuple[float, np.ndarray, dict[str, float]]:
     """The joint SE, the SE of each user alone, and the figures of QAM symbols. The counts go to the tally.
 
-    An estimate that is worse than none has the rate 0. If it is so beyond the sampling error, the drop has failed.
+    An estimate that is worse than none has failed, and has the rate 0. A rate that is negative only within the
+    sampling error is kept, so that the mean over the drops has no bias.
     """
     setup = emulator.drop.setup
     order = QAM_ORDERS.get(setup.scenario.symbols)
@@ -64,10 +65,12 @@ def emulate(emulator: Emulator, tally: Tally) -> tuple[float, np.ndarray, dict[s
         errors.add(symbols - estimates, expected)
         if demodulator:
             demodulator.add(symbols, estimates)
-    se = errors.joint_se()
+    se, se_users = errors.joint_se(), errors.separate_se()
+    if se < 0 and -se > SIGNIFICANT * sampling_error(setup.scenario.samples, setup.users):
+        se, tally.failed_drops = 0.0, tally.failed_drops + 1
+    se_users[-se_users > SIGNIFICANT * sampling_error(setup.scenario.samples, 1)] = 0
     tally.overflows += emulator.path.overflows
     tally.indefinite_drops += not emulator.stays_positive
-    tally.failed_drops += se < 0 and -se > SIGNIFICANT * sampling_error(setup.scenario.samples, setup.users)
     tally.memory_used = max(tally.memory_used, emulator.memory_used)
     lab_figures = {}
     if demodulator:
@@ -75,4 +78,4 @@ def emulate(emulator: Emulator, tally: Tally) -> tuple[float, np.ndarray, dict[s
             "error_power": demodulator.error_power(not setup.scenario.pilots),
             "ser": demodulator.error_rate(),
         }
-    return max(se, 0.0), errors.separate_se().clip(0), lab_figures
+    return se, se_users, lab_figures

@@ -3,6 +3,8 @@
 from dataclasses import MISSING, dataclass, fields
 from typing import Any
 
+import numpy as np
+
 from fxq import __version__
 from fxq.emulation.tally import Tally
 from fxq.scenarios.scenario import Scenario, as_record
@@ -73,7 +75,7 @@ def summarise(setup: Setup, tally: Tally) -> Result:
     scenario, share = setup.scenario, setup.scenario.uplink_share
 
     def mean(name: str) -> Any:
-        return (share * tally.mean(name)).tolist()
+        return (share * np.maximum(tally.mean(name), 0)).tolist()  # sampling errors can take a rate near 0 below it
 
     def error(name: str, jointly: int) -> Any:
         of_one_drop = sampling_error(scenario.samples, jointly) if setup.scheme.planner else 0.0

@@ -17,7 +17,7 @@ def test_a_failed_drop_has_the_rate_zero_and_is_counted():
 
 def test_a_rate_lost_in_the_sampling_error_is_no_failure():
     result = fxq.run(replace(SCENARIO, snr=-60, drops=16), jobs=1)
-    assert (result.failed_drops, result.se) == (0, pytest.approx(0.015, abs=0.015))
+    assert (result.failed_drops, result.se) == (0, pytest.approx(0.01, abs=0.01))
 
 
 @pytest.mark.parametrize("formats", [{"gamma": "Q-1.16"}, {"estimate": "Q-1.16"}, {"adc": "Q-1.16"}, {"gamma": "Q2.2"}])

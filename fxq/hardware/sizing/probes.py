@@ -12,6 +12,7 @@ from fxq.fixedpoint.blocks import DataPath, ScaledRows
 from fxq.fixedpoint.signals import Formats
 from fxq.hardware.sizing.meter import LossMeter
 from fxq.hardware.sizing.sample import Sample
+from fxq.rls.fixed import FixedStep
 
 DROPS_AT_ONCE = 50
 Ranges = dict[str, tuple[float, float]]
@@ -59,6 +60,7 @@ def _ranges(drops: Iterable[Drop]) -> list[Ranges]:
         emulator = Emulator(drop, probe)
         emulate(emulator, Tally())
         for ap in emulator.aps.values():
+            assert isinstance(ap.step, FixedStep)
             for signal, table in (("basis", ap.memory.basis), ("channel", ap.step.channel), ("gain", ap.step.gain)):
                 if isinstance(table, ScaledRows):
                     _include(probe.ranges, signal, table.values().view(float))
