@@ -8,7 +8,8 @@ import numpy as np
 
 from fxq.emulation.drop import Drop, one_drop
 from fxq.emulation.emulator import Emulator
-from fxq.emulation.measure import compress
+from fxq.emulation.measure import closed_form
+from fxq.errors import FxqError
 from fxq.scenarios.scenario import Scenario
 from fxq.theory import model
 from fxq.theory.measured_se import ErrorCovariance, ExpectedErrors
@@ -31,6 +32,8 @@ def by_ap(scenario: Scenario, drop: int = 0) -> list[dict[str, Any]]:
     """
     drawn = one_drop(scenario, drop)
     setup = drawn.setup
+    if setup.scheme.is_bound:
+        raise FxqError(f"{scenario.scheme} bounds the whole network and has no figures for each AP; use wz-model")
     figures = dict(_emulated(drawn) if setup.scheme.planner else _modelled(drawn))
     fronthaul, adc_bits = setup.fronthaul, 2 * setup.formats.adc.width
     rows = []
@@ -63,7 +66,7 @@ def by_ap(scenario: Scenario, drop: int = 0) -> list[dict[str, Any]]:
 
 
 def _modelled(drop: Drop) -> Iterator[tuple[int, _Figures]]:
-    compressed, shares = compress(drop, drop.setup.across_band), drop.setup.band.shares
+    compressed, shares = closed_form(drop), drop.setup.band.shares
     for ap, information in _information_so_far(drop, compressed.whitened().__getitem__):
         bits = compressed.bits[ap][:, compressed.bits[ap].any(axis=0)]
         weights = shares[:, None] * (bits > 0)

@@ -1,4 +1,4 @@
-"""The figures of one drop: the paper's closed forms, and what the emulator achieves."""
+"""The figures of one drop: closed forms, and what the emulator achieves."""
 
 import numpy as np
 
@@ -10,16 +10,27 @@ from fxq.theory import model
 from fxq.theory.measured_evm import SIGNIFICANT, SymbolErrors
 from fxq.theory.measured_se import ErrorCovariance, sampling_error
 from fxq.theory.principal import row_powers
+from fxq.theory.upper_bound import upper_bound
+from fxq.theory.wyner_ziv import wyner_ziv
 
 
 def compress(drop: Drop, across_band: bool = False) -> model.Compressed:
-    """The drop under the test channel that matches its scheme; by default with the paper's allocation."""
+    """The drop under the paper's test channel that matches its scheme; by default with the paper's allocation."""
     setup, rows = drop.setup, drop.whitened
     if setup.scheme.element_wise:
         powers = row_powers(rows)
     else:
         rows, powers = drop.principal.directions @ rows, drop.principal.powers
     return model.compress(rows, powers, np.array(setup.bits_per_vector, float), setup.band.shares, across_band)
+
+
+def closed_form(drop: Drop) -> model.Compressed:
+    """The drop under its own scheme and allocation, if that is a test channel."""
+    setup = drop.setup
+    if not setup.scheme.side_information:
+        return compress(drop, setup.across_band)
+    budgets = np.array(setup.bits_per_vector, float)
+    return wyner_ziv(drop.whitened, setup.band.shares, budgets, setup.topology, setup.across_band)
 
 
 def measure(drop: Drop, tally: Tally) -> None:
@@ -30,9 +41,15 @@ def measure(drop: Drop, tally: Tally) -> None:
     se_model = model.joint_se(information, shares)
     if setup.scheme.planner:
         se, se_users, lab_figures = emulate(Emulator(drop), tally)
+    elif setup.scheme.is_bound:
+        # APs that knew the true channels could do whatever those with estimates do, so this bounds both.
+        channels, budgets = drop.channels.true, np.array(setup.bits_per_vector, float)
+        se, lab_figures = upper_bound(channels, shares, budgets), {}
+        se_users = model.separate_se(model.information(channels), shares)  # no user does better than without a limit
+        tally.memory_used = float(np.any((budgets > 0) & (budgets < np.inf)))
     else:
-        if setup.across_band:
-            compressed = compress(drop, across_band=True)
+        if setup.across_band or setup.scheme.side_information:
+            compressed = closed_form(drop)
             information = model.information(compressed.whitened())
         se, se_users, lab_figures = model.joint_se(information, shares), model.separate_se(information, shares), {}
         spent = compressed.bits.sum(axis=(1, 2))
@@ -43,7 +60,7 @@ def measure(drop: Drop, tally: Tally) -> None:
         se_unlimited=model.joint_se(model.information(drop.whitened), shares),
         gap=se - se_model,
         se_users=se_users,
-        se_separate=se_users.mean(),
+        se_separate=min(se, se_users.mean()) if setup.scheme.is_bound else se_users.mean(),
         **lab_figures,
     )
 

@@ -37,6 +37,12 @@ def with_fixed_phase(directions: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(rows * (np.abs(reference) / reference)).reshape(directions.shape)
 
 
+def signal_rows(channels: np.ndarray) -> np.ndarray:
+    """Channels (…, antenna, user) rotated into at most K rows. The directions that are left out hold only noise."""
+    antennas, users = channels.shape[-2:]
+    return channels if antennas <= users else np.asarray(np.linalg.qr(channels, mode="r"))
+
+
 def row_powers(matrices: np.ndarray) -> np.ndarray:
     return np.vecdot(matrices, matrices).real.copy()
 

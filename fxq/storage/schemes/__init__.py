@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 
 class Scheme(NamedTuple):
-    planner: str | None  # "file:function", imported on first use; None for the paper's closed forms
+    planner: str | None  # "file:function", imported on first use; None for a closed form
     element_wise: bool = False  # compared with ec-model, not with vc-model
     side_information: bool = False  # the site gets the incoming Γ
+    is_bound: bool = False  # it stands for all ways of storing at once, so it has no components and no bits
 
     def load(self) -> Callable:
         return resolve_name(f"{__name__}.{self.planner}")
@@ -18,6 +19,8 @@ SCHEMES = {
     "vc-model": Scheme(None),
     "ec-model": Scheme(None, element_wise=True),
     "pca-model": Scheme(None),
+    "wz-model": Scheme(None, side_information=True),
+    "upper-bound": Scheme(None, is_bound=True),
     "ec-bfp": Scheme("block_float:ec_bfp", element_wise=True),
     "ec-uniform": Scheme("scalar:ec_uniform", element_wise=True),
     "ec-lloyd": Scheme("scalar:ec_lloyd", element_wise=True),
