@@ -28,21 +28,19 @@ class Chain:
         emulator = Emulator(drop)
         self.path, self.formats, self.users = emulator.path, drop.setup.formats, users
         self.rls, self.steps = emulator.rls, [ap.step for ap in emulator.aps.values()]
-        self.words = [trace.reconstruction for _, trace in next(emulator.blocks())[1]]
+        self.words = [trace.reconstruction for _, trace in next(emulator.images())[1]]
 
     def run(self) -> np.ndarray:
-        rls, path = self.rls, self.path
-        estimate = rls.start(SAMPLES)
+        path, estimate = self.path, self.rls.start()
         for step, words in zip(self.steps, self.words, strict=True):
-            innovation = rls.innovate(path, step, words, rls.predict(path, step, estimate))
-            estimate = rls.correct(path, step, estimate, innovation)
+            estimate = step.correct(path, estimate, step.innovate(path, words, step.predict(path, estimate)))
         return estimate
 
     def for_peer(self, make):
         """The operands in a peer's type, built before the clock starts. Row exponents become wider words."""
         step = self.formats.reconstruction.step
         return [
-            (make(s.channel.values()), make(np.exp2(-s.scales)[:, None] + 0j), make(s.gain.values()), make(samples))
+            [*map(make, (s.channel.values()[0], np.exp2(-s.scales.T) + 0j, s.gain.values()[0], samples))]
             for s, samples in zip(self.steps, (as_complex(words, step) for words in self.words), strict=True)
         ]
 
