@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import fxq
 from benchmarks import numpy_drop
@@ -20,16 +21,18 @@ def se_of_one_drop(setup: Setup) -> float:
     return float(tally.mean("se"))
 
 
-def against_numpy(job: str, scenario: fxq.Scenario, script, rounds: int, times: float) -> Measurement:
+def against_numpy(job: str, peer: str, scenario: fxq.Scenario, script, rounds: int, times: float) -> Measurement:
     setup = set_up(scenario)
     require(abs(se_of_one_drop(setup) - script(setup)) < 0.1, "the SE of the drop")  # they draw different samples
     own, other = best_times(lambda: se_of_one_drop(setup), lambda: script(setup), rounds=rounds)
-    return faster(job, "the drop in float NumPy", own, other, times)
+    return faster(job, peer, own, other, times)
 
 
 def measure() -> Iterator[Measurement]:
-    yield against_numpy("A flat drop", FLAT, numpy_drop.flat, 30, 4)
-    yield against_numpy("A drop of 342 blocks", BAND, numpy_drop.band, 8, 3)
+    yield against_numpy("A flat drop", "float NumPy", FLAT, numpy_drop.flat, 30, 4)
+    yield against_numpy("A drop of 342 blocks", "float NumPy", BAND, numpy_drop.band, 8, 3)
+    with_table = partial(numpy_drop.band, allocate=numpy_drop.look_up_price)
+    yield against_numpy("A drop of 342 blocks", "NumPy that looks its allocation up", BAND, with_table, 8, 3)
     wide, usual = set_up(replace(BAND, subcarriers=4 * 4096, memory="256KB")), set_up(BAND)
     times = best_times(lambda: se_of_one_drop(wide), lambda: se_of_one_drop(usual), rounds=4)
     yield at_most("A drop, 4× the blocks", "342 blocks", *times, 4.8)

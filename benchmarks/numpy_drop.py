@@ -12,7 +12,8 @@ from fxq.quantizers.scalar import gaussian_response, midpoints
 from fxq.scenarios.setup import Setup
 from fxq.storage.codes import NEW_SHARE
 from fxq.storage.schemes.scalar import LEVEL_COUNTS
-from fxq.theory import model
+from fxq.theory.test_channel import forward_noise
+from fxq.theory.water_filling import water_fill
 
 RNG = np.random.default_rng(0)
 # Levels, thresholds, gain and distortion; the first stores nothing.
@@ -26,7 +27,7 @@ def information(powers: np.ndarray, share: float = 1) -> np.ndarray:
     return np.log1p(share * powers[..., None] / (1 + (powers[..., None] + 1) * PENALTIES))
 
 
-# The best choice for each price and power, looked up rather than searched for in every drop.
+# The best choice for each price and power.
 PRICES, POWERS = np.linspace(np.log(2), 1e-4, 512), 2.0 ** np.arange(-8, 24, 1 / 16)
 BEST = np.array([(information(POWERS, NEW_SHARE) - price * BITS).argmax(axis=1) for price in PRICES])
 
@@ -40,9 +41,10 @@ def prepare(setup: Setup) -> tuple[np.ndarray, ...]:
     channels, budgets = Drop(setup, 0).channels.true, np.array(setup.bits_per_vector, float)
     bases, singular_values, right = np.linalg.svd(channels, full_matrices=False)
     powers, shares = singular_values**2, setup.band.shares
-    compressed = model.compress(singular_values[..., None] * right, powers, budgets, shares, across_band=False)
-    for rows in (channels, compressed.whitened()):
-        model.joint_se(model.information(rows), shares)
+    added = (powers + 1) * forward_noise(water_fill(powers, budgets[:, None]))
+    for rows in (channels, np.sqrt(powers / (1 + added))[..., None] * right):
+        stacked = rows.swapaxes(0, 1).reshape(len(shares), -1, setup.users)
+        shares @ np.linalg.slogdet(np.eye(setup.users) + stacked.conj().mT @ stacked)[1]
     return channels, bases, powers, budgets, budgets >= 32 * channels.shape[2]
 
 
@@ -60,8 +62,20 @@ def allocate_greedily(powers: np.ndarray, budgets: np.ndarray) -> np.ndarray:
         choices[aps, best] += active
 
 
-def allocate_at_one_price(powers: np.ndarray, budgets: np.ndarray) -> np.ndarray:
-    """For all APs at once, by bisection."""
+def search_price(powers: np.ndarray, budgets: np.ndarray) -> np.ndarray:
+    """One price for a bit at each AP, by bisection over every block, component and code."""
+    choices = np.zeros(powers.shape, int)
+    for ap in np.flatnonzero(budgets):
+        values, price = information(powers[ap], NEW_SHARE), 0
+        for step in 2 ** np.arange(9)[::-1]:
+            trial = (values - PRICES[price + step] * BITS).argmax(axis=2)
+            if BITS[trial].sum(axis=1).mean() <= budgets[ap]:
+                choices[ap], price = trial, price + step
+    return choices
+
+
+def look_up_price(powers: np.ndarray, budgets: np.ndarray) -> np.ndarray:
+    """The same for all APs at once, from a table that is made before the clock starts."""
     bins, prices = POWERS[:-1].searchsorted(powers), np.zeros((len(powers), 1, 1), int)
     for step in 2 ** np.arange(9)[::-1]:
         spent = BITS[BEST[prices + step, bins]].sum(axis=2).mean(axis=1)
@@ -95,11 +109,11 @@ def flat(setup: Setup) -> float:
     return -np.linalg.slogdet(errors @ errors.conj().T / vectors)[1] / np.log(2) / users
 
 
-def band(setup: Setup) -> float:
+def band(setup: Setup, allocate=search_price) -> float:
     """The short last block is as long as the others here."""
     (channels, bases, all_powers, budgets, is_raw), users = prepare(setup), setup.users
     blocks, length = setup.band.blocks, int(setup.band.lengths[0])
-    all_choices = allocate_at_one_price(all_powers, budgets)
+    all_choices = allocate(all_powers, np.where(is_raw, 0, budgets))
     symbols, gamma = complex_noise(blocks, users, length), np.eye(users)
     estimate = np.zeros_like(symbols)
     for channel, basis, powers, choices, raw in zip(channels, bases, all_powers, all_choices, is_raw, strict=True):

@@ -83,7 +83,7 @@ class DataPath:
         if len(self._scratch) < SPARE_ROWS + len(samples):
             self._scratch = np.zeros((SPARE_ROWS + len(samples), SCRATCH_WIDTH), np.int64)
         out, cast = np.empty((matrix.exponents.shape[1], samples.shape[1], 2), np.int32), self._cast(source, target)
-        overflows = multiply_add(*matrix, edges, as_pairs(samples), as_pairs(plus), *cast, as_pairs(out), self._scratch)
+        overflows = multiply_add(*matrix, edges, samples, plus, *cast, out, self._scratch)
         return self.count(target, out, overflows)
 
     def rescale(
@@ -97,7 +97,7 @@ class DataPath:
     ) -> np.ndarray:
         """(samples - minus) / 2^scales, with a scale for each (block, row), rounded once."""
         out, cast = np.empty(samples.shape, np.int32), self._cast(source, target)
-        overflows = subtract(as_pairs(samples), as_pairs(minus), scales, edges, *cast, as_pairs(out), self._scratch)
+        overflows = subtract(samples, minus, scales, edges, *cast, out, self._scratch)
         return self.count(target, out, overflows)
 
     def cast(self, samples: np.ndarray, source: str, target: str) -> np.ndarray:

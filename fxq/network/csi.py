@@ -21,7 +21,8 @@ class Channels(NamedTuple):
 
     def whitened(self) -> np.ndarray:
         """The known channels, scaled so that the noise that each AP allows for is 1."""
-        return np.ascontiguousarray(self.known / np.sqrt(self.noise)[:, None, None, None])
+        is_perfect = self.known is self.true
+        return np.ascontiguousarray(self.known if is_perfect else self.known / np.sqrt(self.noise)[:, None, None, None])
 
 
 def perfect_csi(channels: np.ndarray) -> Channels:

@@ -10,6 +10,8 @@ import numpy as np
 from fxq.theory.test_channel import forward_noise
 from fxq.theory.water_filling import allocate
 
+CHUNK = 1 << 14  # entries that are reordered at once, so that they stay in the cache
+
 
 class Compressed(NamedTuple):
     """Each AP's components: their channel rows (AP, block, component, user), signal powers and bits."""
@@ -22,7 +24,7 @@ class Compressed(NamedTuple):
         """Z^(-1/2)·H, with Z = I + Q. A component without bits has a zero row."""
         with np.errstate(over="ignore"):
             noise = 1 + (self.powers + 1) * forward_noise(self.bits)
-        return self.rows * (noise**-0.5)[..., None]
+        return self.rows * (1 / np.sqrt(noise))[..., None]
 
 
 def compress(
@@ -37,9 +39,15 @@ def compress(
 
 def information(whitened: np.ndarray) -> np.ndarray:
     """Γ⁻¹ = I + Hᴴ·H in each block, for rows with unit noise: (AP, block, row, user), or one AP's."""
-    if whitened.ndim == 4:
-        whitened = whitened.swapaxes(0, 1).reshape(whitened.shape[1], -1, whitened.shape[3])
-    return np.eye(whitened.shape[2]) + whitened.conj().mT @ whitened
+    stacked = whitened.swapaxes(0, 1) if whitened.ndim == 4 else whitened[:, None]
+    blocks, users = len(stacked), stacked.shape[-1]
+    total, step = np.empty((blocks, users, users), complex), max(CHUNK // max(stacked[0].size, 1), 1)
+    for first in range(0, blocks, step):
+        rows = stacked[first : first + step]
+        reals = np.ascontiguousarray(rows).reshape(len(rows), -1, users).view(float)  # which needs no conjugated copy
+        products = reals.mT @ reals
+        total[first : first + step] = products[:, 0::2].view(complex) - 1j * products[:, 1::2].view(complex)
+    return total + np.eye(users)
 
 
 def joint_se(information: np.ndarray, shares: np.ndarray) -> float:

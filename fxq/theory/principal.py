@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fxq_kernels.firmware import orthogonalise
+from fxq_kernels import jacobi
 
-MAX_JACOBI_ANTENNAS = 4
+MAX_JACOBI_ANTENNAS = 8
+LARGE = 0.6  # of the root mean square of a row
 
 
 class Components(NamedTuple):
@@ -23,8 +24,7 @@ def principal_components(channels: np.ndarray) -> Components:
     if antennas == 1:
         return Components(np.ones((*channels.shape[:-1], 1), complex), row_powers(channels))
     if blocks > 1 and antennas <= MAX_JACOBI_ANTENNAS:  # LAPACK's overhead would be most of a drop on a band
-        directions, powers = _by_jacobi(channels)
-        return Components(with_fixed_phase(directions[..., :users, :]), powers[..., :users].copy())
+        return _by_jacobi(channels)
     left, singular_values, _ = np.linalg.svd(channels, full_matrices=False)
     return Components(with_fixed_phase(left.mT.conj()), singular_values**2)
 
@@ -32,7 +32,7 @@ def principal_components(channels: np.ndarray) -> Components:
 def with_fixed_phase(directions: np.ndarray) -> np.ndarray:
     """A solver picks any phase. Make each row's first large entry positive; the largest is often a tie."""
     rows = directions.reshape(-1, directions.shape[-1])
-    first = (np.abs(rows) > 0.6 / math.sqrt(rows.shape[1])).argmax(axis=1)
+    first = (np.abs(rows) > LARGE / math.sqrt(rows.shape[1])).argmax(axis=1)
     reference = rows[np.arange(len(rows)), first, None]
     return np.ascontiguousarray(rows * (np.abs(reference) / reference)).reshape(directions.shape)
 
@@ -47,11 +47,12 @@ def row_powers(matrices: np.ndarray) -> np.ndarray:
     return np.vecdot(matrices, matrices).real.copy()
 
 
-def _by_jacobi(channels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    antennas, users = channels.shape[-2:]
-    both = np.empty((channels.size // (antennas * users), antennas, users + antennas), complex)
-    both[..., :users], both[..., users:] = channels.reshape(-1, antennas, users), np.eye(antennas)
-    orthogonalise(both, users)
-    powers = row_powers(both[..., :users])
-    order = np.arange(len(both))[:, None], (-powers).argsort(axis=1)
-    return both[..., users:][order].reshape(*channels.shape[:-1], -1), powers[order].reshape(channels.shape[:-1])
+def _by_jacobi(channels: np.ndarray) -> Components:
+    aps, blocks, antennas, users = channels.shape
+    count, components = aps * blocks, min(antennas, users)
+    directions, powers = np.empty((count, components, antennas), complex), np.empty((count, components))
+    work = np.empty((antennas, 2 * (users + antennas), jacobi.LANES))
+    spare = np.empty((max(antennas, jacobi.SPARE_ROWS), jacobi.LANES))
+    matrices = np.ascontiguousarray(channels).reshape(count, antennas, users).view(float)
+    jacobi.decompose(matrices, LARGE / math.sqrt(antennas), directions.view(float), powers, work, spare)
+    return Components(directions.reshape(aps, blocks, components, antennas), powers.reshape(aps, blocks, components))

@@ -11,6 +11,5 @@ def backward_distortion(bits: ArrayLike) -> np.ndarray:
 
 def forward_noise(bits: ArrayLike) -> np.ndarray:
     """x̂ = x + q: 1 / (2^b - 1), infinite without bits. Compare it with a quantizer's noise over its squared gain."""
-    exponent = -np.log(2) * np.asarray(bits, float)
     with np.errstate(divide="ignore", over="ignore"):
-        return np.exp(exponent) / np.abs(np.expm1(exponent))
+        return 1 / np.abs(np.expm1(np.log(2) * np.asarray(bits, float)))

@@ -66,22 +66,33 @@ def spend_greedily(
             if slopes[i] <= 0:
                 break
             cell = first + i
-            extra = (bits[steps[i]] - bits[choices[cell]]) * lengths[cell]
-            if extra <= spare:  # else the step was found before the last spending
-                spare -= extra
-                choices[cell] = steps[i]
-            steps[i], slopes[i] = _best_step(offer, cell, choices[cell], bits, spare // lengths[cell], values[i])
+            spare -= (bits[steps[i]] - bits[choices[cell]]) * lengths[cell]
+            choices[cell] = steps[i]
+            for other in range(count):  # its own next step, and those that are no longer affordable
+                cell = first + other
+                if other == i or (bits[steps[other]] - bits[choices[cell]]) * lengths[cell] > spare:
+                    affordable = spare // lengths[cell]
+                    steps[other], slopes[other] = _best_step(
+                        offer, cell, choices[cell], bits, affordable, values[other]
+                    )
 
 
 @kernel
-def spend_at_one_price(
-    offer: Offer, bits: np.ndarray, lengths: np.ndarray, budget: int, vectors: int, choices: np.ndarray
+def bracket_price(
+    offer: Offer,
+    bits: np.ndarray,
+    lengths: np.ndarray,
+    budget: int,
+    vectors: int,
+    choices: np.ndarray,
+    highest: np.ndarray,
 ) -> None:
-    """Raise `choices` to what each cell buys at the lowest price for a bit that stays within the budget.
+    """Bisect the price of a bit at which the cells together spend the budget.
 
-    The bisection keeps for each cell its choices at the two ends of the bracket, and searches only between them.
+    `choices` rise to what each cell buys just above that price, and `highest` gets what it buys just below. Each step
+    searches only between the two.
     """
-    highest, trial = np.empty(choices.size, np.int64), np.empty(choices.size, np.int64)
+    trial = np.empty(choices.size, np.int64)
     discounts = np.empty(bits.size)  # value - price · bits is compared as a product, which needs no logarithm
     for cell in range(choices.size):
         highest[cell] = bits.size - 1

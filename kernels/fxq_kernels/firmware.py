@@ -7,43 +7,6 @@ import numpy as np
 from fxq_kernels.jit import in_place
 from fxq_kernels.scaled import Word, row_from_floats
 
-MAX_SWEEPS = 30  # five are usual
-
-
-@in_place
-def orthogonalise(matrices: np.ndarray, columns: int) -> None:
-    """Jacobi rotations that make the rows of each matrix orthogonal in their first `columns` entries.
-
-    The entries after those turn with them, so an identity matrix there becomes the rotation.
-    """
-    for matrix in matrices:
-        for _ in range(MAX_SWEEPS):
-            is_settled = True
-            for i in range(len(matrix)):
-                for j in range(i):
-                    x, y = matrix[j], matrix[i]
-                    first = second = real = imag = 0.0
-                    for k in range(columns):
-                        first += x[k].real * x[k].real + x[k].imag * x[k].imag
-                        second += y[k].real * y[k].real + y[k].imag * y[k].imag
-                        real += x[k].real * y[k].real + x[k].imag * y[k].imag
-                        imag += x[k].imag * y[k].real - x[k].real * y[k].imag
-                    overlap, gap = real * real + imag * imag, (first - second) / 2
-                    if overlap <= 1e-20 * first * second + 1e-30 * gap * gap:
-                        continue
-                    is_settled = False
-                    radius = math.sqrt(gap * gap + overlap)
-                    reach = abs(gap) + radius
-                    scale = 1 / math.sqrt(2 * radius * reach)
-                    cosine, scale = reach * scale, scale if gap >= 0 else -scale
-                    real, imag = real * scale, imag * scale
-                    for k in range(x.size):
-                        a, b, c, d = x[k].real, x[k].imag, y[k].real, y[k].imag
-                        x[k] = complex(cosine * a + real * c - imag * d, cosine * b + real * d + imag * c)
-                        y[k] = complex(cosine * c - real * a - imag * b, cosine * d - real * b + imag * a)
-            if is_settled:
-                break
-
 
 @in_place
 def round_basis(

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from fxq_kernels.jit import in_place
-from fxq_kernels.rounding import bit_length, round_up
+from fxq_kernels.rounding import TIES_UP, bit_length, round_up
 
 Real = tuple[int, int]
 Word = tuple[int, int]
@@ -59,8 +59,12 @@ def shorten(mantissas: np.ndarray, exponent: int, word: Word) -> int:
     """Round to the word, at the least exponent that fits, and give that exponent. Zero gets the exponent 0."""
     peak = _peak(mantissas)
     shift = _excess_bits(peak, word[0])
-    for i in range(mantissas.size):
-        mantissas[i] = _rounded(mantissas[i], shift, word[1])
+    if shift > 0 and word[1] == TIES_UP:  # the default, as an add and a shift
+        for i in range(mantissas.size):
+            mantissas[i] = ((mantissas[i] >> (shift - 1 & 63)) + 1) >> 1
+    else:
+        for i in range(mantissas.size):
+            mantissas[i] = _rounded(mantissas[i], shift, word[1])
     return exponent + shift if peak else 0
 
 
@@ -76,7 +80,10 @@ def add(total: np.ndarray, exponent: int, other: np.ndarray, other_exponent: int
 
     Bits more than 61 places below the top are kept as one sticky bit, so `shorten` rounds as for the exact sum.
     """
-    common = max(top(_peak(total), exponent), top(_peak(other), other_exponent)) - 61
+    own = others = 0
+    for i in range(total.size):  # an OR has the bit length of the peak, and vectorises better
+        own, others = own | abs(total[i]), others | abs(other[i])
+    common = max(top(own, exponent), top(others, other_exponent)) - 61
     for i in range(total.size):
         total[i] = _aligned(total[i], common - exponent) + sign * _aligned(other[i], common - other_exponent)
     return common

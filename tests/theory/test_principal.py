@@ -5,7 +5,7 @@ from fxq.network.fading import complex_normal
 from fxq.theory.principal import principal_components
 
 
-@pytest.mark.parametrize(("antennas", "users"), [(2, 1), (2, 64), (3, 2), (4, 4), (4, 9)])
+@pytest.mark.parametrize(("antennas", "users"), [(2, 1), (2, 64), (3, 2), (4, 4), (4, 9), (8, 3)])
 def test_the_solver_for_many_small_blocks_agrees_with_lapack(rng, antennas, users):
     channels = complex_normal(rng, 3, 20, antennas, users) * np.logspace(3, -3, users)
     many, each = principal_components(channels), principal_components(channels.reshape(60, 1, antennas, users))
