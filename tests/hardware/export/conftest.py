@@ -1,3 +1,6 @@
+import shutil
+import subprocess
+
 import pytest
 
 from fxq.cli.main import main
@@ -20,6 +23,18 @@ def fxq(capsys):
         assert (ending.value.code or 0) == status, printed
         assert status == 0 or printed.count("\n") == 1
         return printed
+
+    return run
+
+
+@pytest.fixture
+def tool():
+    """Run a simulator or a synthesizer, with its errors in `stdout`."""
+
+    def run(*command, needs=None):
+        if not shutil.which(needs or command[0]):
+            pytest.skip(f"{needs or command[0]} is not installed; Debian has iverilog, verilator and yosys")
+        return subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=600)
 
     return run
 

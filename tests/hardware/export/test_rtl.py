@@ -1,8 +1,6 @@
-"""The SystemVerilog example, in a real simulator and a real synthesizer."""
+"""The plain read path in rtl/, in a real simulator and a real synthesizer."""
 
 import re
-import shutil
-import subprocess
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
@@ -21,33 +19,27 @@ SHORT_WORDS = (
 )
 
 
-def run(*command):
-    if not shutil.which(command[0]):
-        pytest.skip(f"{command[0]} is not installed; Debian has it in the packages iverilog and yosys")
-    return subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=120)
-
-
 def packages(ap):
     return ["golden/fxq_design.sv", f"golden/ap{ap}/fxq_ap.sv"]
 
 
-def elaborate(ap):
+def elaborate(tool, ap):
     folder = f'read_path_tb.FOLDER="golden/ap{ap}"'
-    return run("iverilog", "-g2012", "-o", "sim", "-P", folder, *packages(ap), *DESIGN, RTL / "read_path_tb.sv")
+    return tool("iverilog", "-g2012", "-o", "sim", "-P", folder, *packages(ap), *DESIGN, RTL / "read_path_tb.sv")
 
 
-def simulate(ap):
-    elaboration = elaborate(ap)
+def simulate(tool, ap):
+    elaboration = elaborate(tool, ap)
     assert (elaboration.returncode, elaboration.stdout) == (0, "")
     Path("dump").mkdir(exist_ok=True)
-    return run("vvp", "sim", "+dump=dump")
+    return tool("vvp", "sim", "+dump=dump")
 
 
 @pytest.mark.parametrize("formats", ["", SHORT_WORDS], ids=["default formats", "short words that overflow"])
-def test_ten_thousand_estimate_words_match(fxq, export, formats):
+def test_ten_thousand_estimate_words_match(fxq, export, tool, formats):
     printed = export(f"--packing whole-bit --users 4 --samples 1280 --subcarriers 640 --memory 2KB --ap 3 {formats}")
     assert ("overflows: 0" in printed) == (not formats)
-    assert simulate(3).stdout == "10240 estimate words match\n"
+    assert simulate(tool, 3).stdout == "10240 estimate words match\n"
     assert "words of prediction, reconstruction, innovation, estimate_out" in fxq("check golden dump")
 
 
@@ -61,21 +53,21 @@ def test_ten_thousand_estimate_words_match(fxq, export, formats):
     ],
     ids=["ADC words", "one user", "antennas after a merge", "wide words"],
 )
-def test_other_memories_match(fxq, export, ap, options):
+def test_other_memories_match(fxq, export, tool, ap, options):
     export(f"--packing whole-bit --ap {ap} {options}")
-    assert simulate(ap).returncode == 0
+    assert simulate(tool, ap).returncode == 0
     fxq("check golden dump")
 
 
 @pytest.mark.parametrize(
     ("name", "first_wrong"), [("image", "reconstruction"), ("estimate_in", "prediction"), ("gain", "estimate_out")]
 )
-def test_a_corrupted_vector_fails(fxq, export, name, first_wrong):
+def test_a_corrupted_vector_fails(fxq, export, tool, name, first_wrong):
     export("--packing whole-bit --ap 3")
     path = Path(f"golden/ap3/{name}.hex")
     first_line, word, *others = path.read_text().splitlines()
     path.write_text("\n".join([first_line, f"{int(word[0], 16) ^ 1:x}{word[1:]}", *others]))
-    simulation = simulate(3)
+    simulation = simulate(tool, 3)
     assert simulation.returncode != 0
     assert "estimate words differ" in simulation.stdout
     assert f"AP 3, {first_wrong}: sample 0" in fxq("check golden dump", status=1)
@@ -89,14 +81,28 @@ def test_a_corrupted_vector_fails(fxq, export, name, first_wrong):
         ("--memory 0", "this_ap_stores_nothing"),
     ],
 )
-def test_what_it_cannot_read_is_refused_at_elaboration(export, options, reason):
+def test_what_it_cannot_read_is_refused_at_elaboration(export, tool, options, reason):
     export(f"--ap 3 {options}")
-    elaboration = elaborate(3)
+    elaboration = elaborate(tool, 3)
     assert elaboration.returncode != 0
     assert reason in elaboration.stdout
 
 
-def test_the_cast_in_every_mode(export):
+def test_the_bench_fails_without_its_files_in_a_simulator_that_has_no_x(export, tool):
+    export("--packing whole-bit --ap 3")
+    options = ["--binary", "-Wno-fatal", "-MAKEFLAGS", "VM_PARALLEL_BUILDS=0 OPT_FAST=-O0 OPT_GLOBAL=-O0", "-o", "sim"]
+    sources = [*packages(3), *DESIGN, RTL / "read_path_tb.sv"]
+    build = tool("verilator", *options, "--top-module", "read_path_tb", '-GFOLDER="golden/ap3"', *sources)
+    assert build.returncode == 0, build.stdout
+    Path("dump").mkdir()
+    assert "52 estimate words match" in tool("obj_dir/sim", "+dump=dump").stdout
+    Path("golden").rename("elsewhere")
+    simulation = tool("obj_dir/sim", "+dump=dump")
+    assert simulation.returncode != 0
+    assert "is missing or short" in simulation.stdout
+
+
+def test_the_cast_in_every_mode(export, tool):
     export("--ap 1")
     cases = list(product(range(-8, 8), (-99, -5, -4, -1, 0, 1, 2, 4, 5, 6, 300), (-3, 0, 3)))
     names = (
@@ -114,17 +120,17 @@ def test_the_cast_in_every_mode(export):
         + "".join(f'value = {v}; shift = {s}; base = {b}; #1 $display("%o", words);\n' for v, s, b in cases)
         + "end endmodule\n"
     )
-    assert run("iverilog", "-g2012", "golden/fxq_design.sv", DESIGN[0], "main.sv").returncode == 0
+    assert tool("iverilog", "-g2012", "golden/fxq_design.sv", DESIGN[0], "main.sv").returncode == 0
     formats = [Format(3, 0, rounding=rounding, overflow=overflow) for rounding, overflow in reversed(MODES)]
     exact = [base + value / Fraction(2) ** shift for value, shift, base in cases]
-    assert run("vvp", "a.out").stdout.split() == ["".join(str(cast(x, f)[0] % 8) for f in formats) for x in exact]
+    assert tool("vvp", "a.out").stdout.split() == ["".join(str(cast(x, f)[0] % 8) for f in formats) for x in exact]
 
 
-def test_it_synthesizes_without_latches(export):
+def test_it_synthesizes_without_latches(export, tool):
     export(f"--packing whole-bit --ap 3 {SHORT_WORDS}")
     sources = " ".join(f'"{path}"' for path in (*packages(3), *DESIGN))
     script = f'read_verilog -sv -defer {sources}; chparam -set FOLDER "golden/ap3" read_path'
-    synthesis = run("yosys", "-p", f"{script}; synth -top read_path -run :fine; check -assert; stat")
+    synthesis = tool("yosys", "-p", f"{script}; synth -top read_path -run :fine; check -assert; stat")
     assert synthesis.returncode == 0, synthesis.stdout[-2000:]
     cells = set(re.findall(r"^ +(\$\w+) +\d+$", synthesis.stdout, re.MULTILINE))
     assert "$macc" in cells
