@@ -1,5 +1,7 @@
 """fxq export and fxq check"""
 
+import shlex
+from pathlib import Path
 from typing import Any
 
 import click
@@ -14,6 +16,9 @@ from fxq.cli import options
 @click.option("--out", required=True, metavar="DIR", help="Write there, in place of any older export")
 def export(ap: str, drop: Any, out: str, **settings: Any) -> None:
     """Write golden vectors for RTL: every table and signal of one drop.
+
+    With --packing whole-bit and a -uniform, -lloyd or pca-modulo scheme, the folder also gets a streaming AP in
+    SystemVerilog, its test bench, and simulate.sh to run them.
 
     SCENARIO is a TOML file, or the JSON of an earlier run. Options override it.
     """
@@ -30,6 +35,8 @@ def export(ap: str, drop: Any, out: str, **settings: Any) -> None:
     click.echo(
         f"Wrote {which} to {click.format_filename(out)}: {samples:,} samples in {blocks}; overflows: {overflows:,}"
     )
+    if script := manifest["simulate"]:
+        click.echo(f"To simulate the RTL: sh {shlex.quote(click.format_filename(Path(out, script)))}")
     if indefinite := [record["number"] for record in aps if not record["positive"]]:
         click.echo(f"warning: Γ stops being positive at AP {indefinite[0]}; give gamma or work more bits", err=True)
 

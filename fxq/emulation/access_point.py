@@ -45,11 +45,6 @@ def join_branches(
     return merges, merged, gamma
 
 
-def is_positive(rls: Rls, path: DataPath, gamma: np.ndarray) -> bool:
-    """Whether Γ is positive definite in every block."""
-    return bool(np.linalg.eigvalsh(rls.covariance(path, gamma))[:, 0].min() > 0)
-
-
 class AccessPoint(NamedTuple):
     """An AP with its tables for one drop's channels."""
 

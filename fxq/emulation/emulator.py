@@ -1,11 +1,11 @@
 """All APs of one drop: their tables once, then the samples through them, an image at a time."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterator
 
 import numpy as np
 
-from fxq.emulation.access_point import AccessPoint, Covariances, Trace, is_positive, join_branches
+from fxq.emulation.access_point import AccessPoint, Covariances, Trace, join_branches
 from fxq.emulation.drop import Drop
 from fxq.fixedpoint.blocks import DataPath
 from fxq.network.budget import image_budget
@@ -28,12 +28,13 @@ class Emulator:
         path = path or DataPath(setup.formats)
         self.drop, self.path, self.topology = drop, path, setup.topology
         is_fixed, sizes = setup.scenario.arithmetic == "fixed", (setup.users, setup.band)
-        self.rls: Rls = FixedRls(*sizes, setup.square_root) if is_fixed else FloatRls(*sizes)
+        self.rls: Rls = FixedRls(*sizes, setup.square_root, setup.bounds) if is_fixed else FloatRls(*sizes)
         self.sites: dict[int, Site] = {}
         self.plans: dict[int, Plan] = {}
         self.aps: dict[int, AccessPoint] = {}
         self.covariances: dict[int, Covariances] = {}
-        self.overflows_by_ap: Counter[int] = Counter()
+        self.signal_overflows: defaultdict[int, Counter[str]] = defaultdict(Counter)  # of each AP
+        self._charged: Counter[str] = Counter()
         in_flight: dict[int, np.ndarray] = {}
         for site, plan in _plans(drop, path):
             index = site.number
@@ -63,12 +64,16 @@ class Emulator:
 
     def is_positive_at(self, index: int) -> bool:
         """Whether Γ was positive in every step at an AP that is kept, and leaves it so."""
-        return self.aps[index].steps_are_positive and is_positive(self.rls, self.path, self.covariances[index].outgoing)
+        return self.aps[index].steps_are_positive and self.rls.is_positive(self.covariances[index].outgoing)
 
     @property
     def stays_positive(self) -> bool:
         """Updates only lower Γ, so a Γ that went wrong without a step noticing is still wrong at the end."""
         return all(ap.steps_are_positive for ap in self.aps.values()) and self.is_positive_at(self.topology.order[-1])
+
+    @property
+    def overflows_by_ap(self) -> Counter[int]:
+        return Counter({index: counts.total() for index, counts in self.signal_overflows.items()})
 
     @property
     def memory_used(self) -> float:
@@ -86,14 +91,17 @@ class Emulator:
             yield index, trace
 
     def _charge_new_overflows(self, index: int) -> None:
-        if self.path.overflows:
-            self.overflows_by_ap[index] += self.path.overflows.total() - self.overflows_by_ap.total()
+        for signal, count in self.path.overflows.items():
+            if count > self._charged[signal]:
+                self.signal_overflows[index][signal] += count - self._charged[signal]
+                self._charged[signal] = count
 
 
 def _plans(drop: Drop, path: DataPath) -> Iterator[tuple[Site, Plan]]:
     """The firmware's part. It works in floats from CSI alone, so both arithmetics get the same tables."""
     setup, scenario = drop.setup, drop.setup.scenario
-    options = Options(setup.formats, setup.band, scenario.packing == "whole-bit", scenario.states, setup.across_band)
+    whole_bits = scenario.packing == "whole-bit"
+    options = Options(setup.formats, setup.band, whole_bits, scenario.states, setup.across_band, setup.bounds)
     budgets = [image_budget(bits, setup.band.vectors) for bits in setup.bits_per_vector]
     sites = sites_of(drop.whitened, drop.principal, budgets, options)
     planner, firmware = setup.scheme.load(), FloatRls(setup.users, setup.band)

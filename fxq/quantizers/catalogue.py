@@ -24,6 +24,11 @@ CODERS: dict[str, Any] = {
     "modulo": ModuloCoder,
     "modulo-trellis": ModuloTrellisCoder,
 }
+TABLES = ("levels", "codebook")  # the coders' fields that are arrays
+
+
+def table_of(coder: Coder) -> np.ndarray:
+    return next((getattr(coder, name) for name in TABLES if hasattr(coder, name)), np.zeros(0, np.int32))
 
 
 def describe(coder: Coder) -> dict[str, Any]:

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fxq.fixedpoint.blocks import DataPath, ScaledRows, as_complex, word_of
+from fxq.fixedpoint.bounds import Bounds
 from fxq.network.band import Band
+from fxq.rls.definite import is_positive_definite
 from fxq_kernels import recursion
 
 
@@ -51,6 +53,7 @@ class FixedRls:
     users: int
     band: Band
     square_root: bool = False
+    bounds: Bounds = Bounds()
 
     def prior(self, path: DataPath) -> np.ndarray:
         return path.convert(np.tile(np.eye(self.users), (self.band.blocks, 1, 1)), "gamma")
@@ -62,9 +65,9 @@ class FixedRls:
         self, path: DataPath, gamma: np.ndarray, channel: np.ndarray, noise: np.ndarray
     ) -> tuple[FixedStep, np.ndarray]:
         format = path.formats.channel
-        return self.absorb_tables(
-            path, gamma, ScaledRows.nearest(channel, format), ScaledRows.nearest(noise[..., None], format)
-        )
+        rows = ScaledRows.nearest(channel, format)
+        self.bounds.limit_exponents(rows, format)
+        return self.absorb_tables(path, gamma, rows, ScaledRows.nearest(noise[..., None], format))
 
     def absorb_tables(
         self, path: DataPath, gamma: np.ndarray, channel: ScaledRows, noise: ScaledRows
@@ -74,7 +77,9 @@ class FixedRls:
         updated, scales = gamma.copy(), np.empty((blocks, components), np.int64)
         gain, faults = ScaledRows.zeros(blocks, self.users, components), np.zeros(2, np.int64)
         inputs = gamma.reshape(blocks, -1), channel.flat(), noise.flat(), self._setup(path), word_of(path.formats.gain)
-        recursion.absorb(*inputs, updated.reshape(blocks, -1), scales, gain.flat(), self._scratch(components), faults)
+        outputs = updated.reshape(blocks, -1), scales, gain.flat()
+        recursion.absorb(*inputs, self.bounds.exponent_range, *outputs, self._scratch(components), faults)
+        self.bounds.limit_exponents(gain, path.formats.gain)
         overflows, indefinite = faults.tolist()
         step = FixedStep(self.band, channel, noise, scales, gain, positive=not indefinite)
         return step, path.count("gamma", updated, overflows)
@@ -85,6 +90,7 @@ class FixedRls:
         gammas = merged.reshape(blocks, -1), second.reshape(blocks, -1)
         words = word_of(path.formats.channel), word_of(path.formats.gain)
         recursion.merge(*gammas, self._setup(path), *words, weights.flat(), self._scratch(2 * self.users), faults)
+        self.bounds.limit_exponents(weights, path.formats.gain)
         overflows, indefinite = faults.tolist()
         return FixedMerge(self.band, weights, positive=not indefinite), path.count("gamma", merged, overflows)
 
@@ -94,6 +100,9 @@ class FixedRls:
     def covariance(self, path: DataPath, gamma: np.ndarray) -> np.ndarray:
         matrix = as_complex(gamma, path.formats.gamma.step)
         return matrix @ matrix.conj().mT if self.square_root else matrix
+
+    def is_positive(self, gamma: np.ndarray) -> bool:
+        return is_positive_definite(gamma, self.square_root)
 
     def _setup(self, path: DataPath) -> recursion.Setup:
         gamma = path.formats.gamma

@@ -79,6 +79,9 @@ class FloatRls:
     def covariance(self, path: DataPath, gamma: np.ndarray) -> np.ndarray:
         return gamma
 
+    def is_positive(self, gamma: np.ndarray) -> bool:
+        return bool(np.linalg.eigvalsh(gamma)[:, 0].min() > 0)
+
 
 def _hermitian(matrices: np.ndarray) -> np.ndarray:
     total = np.conjugate(matrices.mT, order="C")

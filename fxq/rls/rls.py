@@ -62,3 +62,6 @@ class Rls(Protocol):
 
     def covariance(self, path: DataPath, gamma: np.ndarray) -> np.ndarray:
         """Γ as complex numbers."""
+
+    def is_positive(self, gamma: np.ndarray) -> bool:
+        """Whether Γ is positive definite in every block."""

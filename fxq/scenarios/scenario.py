@@ -74,12 +74,21 @@ class Scenario:
         lambda name, value: int(choose(name, whole(1, 256)(name, value), STATES)),
         f"Trellis states: {', '.join(STATES)}",
     )
+    max_levels: int | None = _setting(
+        STORAGE, None, whole(2, 1 << 16), "Most levels or codewords in a table [default: no bound]", later=True
+    )
+    max_field_bits: int | None = _setting(
+        STORAGE, None, whole(1, 32), "Most bits that a coder stores for a real word [default: no bound]", later=True
+    )
     arithmetic: str = _choice(ARITHMETIC, "fixed", ("fixed", "float"), "Arithmetic of RLS")
     rls: str = _choice(ARITHMETIC, "covariance", ("covariance", "square-root"), "Form of fixed-point RLS")
     formats: Mapping[str, Format | str] = field(
         default_factory=dict,
         hash=False,
         metadata=_setting(ARITHMETIC, None, signal_formats, "Format of a signal", sweeps=False).metadata,
+    )
+    exponent_bits: int | None = _setting(
+        ARITHMETIC, None, whole(2, 8), "Bits of each shift on the sample path [default: no bound]", later=True
     )
     fading: str = _choice(CHANNEL, "correlated", ("correlated", "uncorrelated"), "Rayleigh fading")
     coherence_subcarriers: int | None = _setting(

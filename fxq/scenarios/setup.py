@@ -10,6 +10,7 @@ from typing import cast
 import numpy as np
 
 from fxq.errors import FxqError
+from fxq.fixedpoint.bounds import Bounds
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import Formats
 from fxq.network.band import Band, band_of, blocks_of_length, even_blocks
@@ -55,6 +56,10 @@ class Setup:
     def bits_per_vector(self) -> list[Bits]:
         s = self.scenario
         return bits_per_vector(parse_memory(s.memory), s.memory_model, self.topology.levels, s.subcarriers)
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(*(getattr(self.scenario, name) for name in Bounds._fields))
 
     @property
     def across_band(self) -> bool:

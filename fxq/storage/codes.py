@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fxq.fixedpoint.format import Format
+from fxq.quantizers.catalogue import table_of
 from fxq.quantizers.coder import Coder
 from fxq.storage.allocation import allocate
 from fxq.storage.site import Options, Site
@@ -13,6 +14,7 @@ from fxq.storage.site import Options, Site
 # Across a band, an AP weighs its components as if they had this share of their power, since the other APs see much
 # of the same signal. That leans to fewer and finer components. It was tuned on generated channels.
 NEW_SHARE = 0.25
+_MANY_WORDS = 24 * 1024  # whole codewords and resource blocks, for a coder's bits per word
 
 
 class Response(NamedTuple):
@@ -40,7 +42,8 @@ class Code(NamedTuple):
 
     def is_allowed(self, options: Options) -> bool:
         whole = all(run.radix.bit_count() == 1 for run in self.coder.layout(1))
-        return (whole or not options.whole_bits) and all(response.gain > 0.01 for response in self.responses)
+        fits = options.bounds.allows(len(table_of(self.coder)), self.coder.bits(_MANY_WORDS) / _MANY_WORDS)
+        return fits and (whole or not options.whole_bits) and all(response.gain > 0.01 for response in self.responses)
 
 
 class Coding(NamedTuple):

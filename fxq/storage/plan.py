@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fxq.fixedpoint.blocks import ScaledRows, word_of
+from fxq.fixedpoint.bounds import Bounds
 from fxq.fixedpoint.format import Format
 from fxq.quantizers.word import WordCoder
 from fxq.storage.codes import Code, Coding, Menu, Response
@@ -42,7 +43,7 @@ def plan_within_budget(planner: Planner, site: Site) -> Plan:
     """
     options, antennas = site.options, site.channel.shape[1]
     if 2 * options.formats.adc.width * antennas * options.vectors <= site.budget:
-        menu = Menu([word_code(options.formats.adc)], options)
+        menu = Menu([word_code(options.formats.adc)], options._replace(bounds=Bounds()))  # bounds are for compression
         return assemble(site, None, menu.coding(np.ones((options.band.blocks, antennas), np.int64)))
     if options.across_band and options.band.blocks > 1:  # all bits will be spent, so start with what is usually enough
         site = site._replace(reserve=int(math.sqrt(site.budget) / 4))
@@ -69,6 +70,7 @@ def assemble(site: Site, components: Components | None, coding: Coding) -> Plan:
         basis = ScaledRows.zeros(blocks, kept.shape[1], antennas)
         rows = basis.flat()
         round_basis(*components, kept, coding.responses, gains, word_of(formats.basis), rows, np.empty(2 * antennas))
+        site.options.bounds.limit_exponents(basis, formats.basis)
     channel, noise = np.zeros((*kept.shape, site.channel.shape[2]), complex), np.empty(kept.shape)
     rounding_noises = formats.adc.step**2 / 6, formats.reconstruction.step**2 / 6  # of I and Q together
     effective_channel(rows, kept, coding.responses, gains, site.channel, rounding_noises, channel, noise)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fxq.fixedpoint.bounds import Bounds
 from fxq.fixedpoint.signals import Formats
 from fxq.network.band import Band
 from fxq.theory.principal import Components, row_powers
@@ -17,6 +18,7 @@ class Options(NamedTuple):
     whole_bits: bool = False
     states: int = 64
     across_band: bool = False  # whether blocks may trade bits
+    bounds: Bounds = Bounds()
 
     @property
     def vectors(self) -> int:

@@ -141,12 +141,19 @@ def _store_rows(matrix: Matrix, word: Word, mantissas: np.ndarray, exponents: np
 
 
 @in_place
+def _scale(alpha: tuple[int, int], limits: tuple[int, int]) -> int:
+    """The exponent that brings an innovation of this variance nearest to one, from below."""
+    return min(max((top(*alpha) + 1) >> 1 if alpha[0] else 0, limits[0]), limits[1])
+
+
+@in_place
 def absorb(
     incoming: np.ndarray,
     channel: Rows,
     noise: Rows,
     setup: Setup,
     gain_word: Word,
+    scale_range: tuple[int, int],
     gamma: np.ndarray,
     scales: np.ndarray,
     gain: Rows,
@@ -166,12 +173,12 @@ def absorb(
                 is_used |= h[k] != 0
             row, variance = (h, channel[1][block, i]), (as_int(noise[0][block, i, 0]), noise[1][block, i])
             if variance[0] > 0 and not is_used:  # the update would change nothing
-                scales[block, i] = (top(*shorten_real(variance, setup[3])) + 1) >> 1
+                scales[block, i] = _scale(shorten_real(variance, setup[3]), scale_range)
                 continue
             gain_exponent, alpha = _observe(gamma[block], row, variance, setup, scratch, faults)
             if i:
                 alpha = _project(incoming[block], row, variance, setup, scratch[SEEN, :size])[1]
-            scales[block, i] = (top(*alpha) + 1) >> 1 if alpha[0] else 0
+            scales[block, i] = _scale(alpha, scale_range)
             _clear(source)
             source[2 * i] = 1
             exponent = _compose((weights, exponent), gain_exponent, row, (source, scales[block, i]), setup[3], scratch)

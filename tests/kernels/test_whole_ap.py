@@ -41,6 +41,9 @@ BAND = {"subcarriers": 2 * VECTORS, "coherence_subcarriers": 6}
 NETWORKS = {
     "flat": [{"memory": "16KB", "snr": 30}, {"memory": "12KB", **SHORT_TREE}],
     "band": [{"memory": "104B", "snr": 30, "allocation": "band", **BAND}, {"memory": "78B", **SHORT_TREE, **BAND}],
+    "bounded": [
+        {"memory": "16KB", "snr": 30, **SHORT_TREE, "exponent_bits": 2, "max_levels": 256, "max_field_bits": 7}
+    ],
 }
 
 
@@ -93,7 +96,7 @@ def test_every_signal_and_every_overflow(scheme, channel):
         setup = drop.setup
         emulator, arithmetic = Emulator(drop, keep=range(4)), Arithmetic(setup.formats)
         for number, trace in next(emulator.images())[1]:
-            ap, recursion = emulator.aps[number], Recursion(arithmetic, setup.square_root)
+            ap, recursion = emulator.aps[number], Recursion(arithmetic, setup.square_root, setup.bounds.exponent_bits)
             for block in range(setup.band.blocks):
                 assert_tables_match(ap, emulator.covariances[number], recursion, setup.users, block)
             assert_samples_match(ap, trace, arithmetic, setup.users)

@@ -1,14 +1,24 @@
 """The Γ recursion, the gain and the branch merge, after docs/gamma-recursion.md."""
 
 from reference.matrices import TWO, Complex, adjoint, identity, minus, plus, product, times, zeros
-from reference.scaled import as_table, least_exponent, reciprocal, shorten, shorten_real, square_root, table_values
+from reference.scaled import (
+    as_table,
+    bounded,
+    least_exponent,
+    reciprocal,
+    shorten,
+    shorten_real,
+    square_root,
+    table_values,
+    within,
+)
 
 
 class Recursion:
     """`gamma` is rows of (I, Q) words. `arithmetic` counts its overflows."""
 
-    def __init__(self, arithmetic, square_root):
-        self.arithmetic, self.is_root = arithmetic, square_root
+    def __init__(self, arithmetic, square_root, exponent_bits=None):
+        self.arithmetic, self.is_root, self.exponent_bits = arithmetic, square_root, exponent_bits
         self.formats, self.work = arithmetic.formats, arithmetic.formats.work
         self.positive = True
 
@@ -42,12 +52,12 @@ class Recursion:
         """The outgoing Γ, the scales and the gain table."""
         rows, variances = table_values(channel), [row[0].real for row in table_values(noise)]
         alphas = [self.look(gamma, [h], r)[2] for h, r in zip(rows, variances, strict=True)]
-        scales = [(least_exponent(alpha) + 1) // 2 if alpha else 0 for alpha in alphas]
+        scales = [within((least_exponent(alpha) + 1) // 2 if alpha else 0, self.exponent_bits) for alpha in alphas]
         weights = zeros(len(gamma), len(rows))
         for h, r, scale, unit in zip(rows, variances, scales, identity(len(rows), len(rows)), strict=True):
             gamma, g, _ = self.observe(gamma, [h], r)
             weights = self.compose(weights, g, [h], times([unit], TWO**scale))
-        return gamma, scales, as_table(weights, self.formats.gain)
+        return gamma, scales, self._gain_table(weights)
 
     def merge(self, first, second):
         """The common Γ and the weight table."""
@@ -64,7 +74,10 @@ class Recursion:
         for unit in units:
             first, g, _ = self.observe(first, [unit], -1)
             weights = self.compose(weights, g, [unit], zeros(1, 2 * users))
-        return first, as_table(weights, self.formats.gain)
+        return first, self._gain_table(weights)
+
+    def _gain_table(self, weights):
+        return bounded(as_table(weights, self.formats.gain), self.formats.gain, self.exponent_bits)
 
     def _hermitian_words(self, exact, previous):
         highest = 2 ** (self.formats.gamma.width - 1) - 1

@@ -53,5 +53,18 @@ def as_table(matrix, format):
     return [mantissas[0] for mantissas, _ in rows], [exponent for _, exponent in rows]
 
 
+def within(exponent, bits):
+    """The nearest exponent that a signed word of so many bits holds; None is any."""
+    return exponent if bits is None else min(max(exponent, -(2 ** (bits - 1))), 2 ** (bits - 1) - 1)
+
+
+def bounded(table, format, bits):
+    """Scaled rows under `--exponent-bits`."""
+    point, highest = format.width - 1, 2 ** (format.width - 1) - 1
+    exponents = [within(exponent + point, bits) - point for exponent in table[1]]
+    moved = [times([row], TWO**-exponent)[0] for row, exponent in zip(table_values(table), exponents, strict=True)]
+    return each_part(lambda part: min(max(rounded(part, format.rounding), -highest), highest), moved), exponents
+
+
 def table_values(table):
     return [times([row], TWO**exponent)[0] for row, exponent in zip(*table, strict=True)]

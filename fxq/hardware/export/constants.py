@@ -9,8 +9,7 @@ from pathlib import Path
 from fxq.fixedpoint.modes import OVERFLOWS, ROUNDINGS
 from fxq.fixedpoint.signals import SCALED_SIGNALS
 from fxq.hardware.export.layout import Design, Shape
-from fxq.hardware.export.sections import table_of
-from fxq.quantizers.catalogue import CODERS, describe
+from fxq.quantizers.catalogue import CODERS, describe, table_of
 from fxq.storage.memory import Memory
 
 Constants = dict[str, int | list[int] | bytes]
@@ -53,13 +52,16 @@ def as_package(name: str, constants: Constants) -> str:
     lines = [f"package {name};"]
     for key, value in constants.items():
         if isinstance(value, list):
-            entries = ", ".join(f"32'd{entry}" for entry in reversed(value))
-            lines.append(f"  localparam logic [{32 * len(value) - 1}:0] {key} = {{{entries}}};")
+            lines.append(f"  localparam logic [{32 * len(value) - 1}:0] {key} = {as_vector(value)};")
         elif isinstance(value, bytes):
             lines.append(f"  localparam {key} = {_quoted(value)};")
         else:
             lines.append(f"  localparam int {key} = {value};")
     return "\n".join([*lines, "endpackage", ""])
+
+
+def as_vector(entries: list[int]) -> str:
+    return "{" + ", ".join(f"32'd{entry}" for entry in reversed(entries)) + "}"
 
 
 def as_header(name: str, constants: Constants) -> str:

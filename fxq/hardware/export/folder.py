@@ -16,10 +16,10 @@ from fxq.files.output import write_atomically
 from fxq.files.text import read_text
 
 MANIFEST, FORMAT = "manifest.json", "fxq-export"
-# An export has the lowest version that can hold it, so that an older fxq reads all that it can.
-FLAT_VERSION, BAND_VERSION = VERSIONS = 1, 2
+VERSIONS = 1, 2
 MAX_FILE_BYTES = 1 << 30
-_COMMENT_MARKS = {".hex": "//", ".sv": "//", ".h": "//", ".coe": ";", ".mif": "--"}
+_OWN_PLACES = ("fxq_*", "*.sh", "ap[0-9]*/*", "rtl/*", "bench/*")
+_COMMENT_MARKS = {".hex": "//", ".sv": "//", ".h": "//", ".coe": ";", ".mif": "--", ".vlt": "//", ".sh": "#"}
 
 
 def ap_folder(number: int) -> str:
@@ -117,7 +117,7 @@ def _is_ours(folder: Path, name: str) -> bool:
 def _remove_export(folder: Path) -> None:
     """The manifest goes first: without it, what is left does not pass for an export."""
     (folder / MANIFEST).unlink(missing_ok=True)
-    for path in [*folder.glob("fxq_*"), *folder.glob("ap[0-9]*/*")]:
+    for path in [path for pattern in _OWN_PLACES for path in folder.glob(pattern)]:
         if _is_ours(folder, path.relative_to(folder).as_posix()):
             path.unlink()
             if path.parent != folder:

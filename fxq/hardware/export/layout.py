@@ -28,15 +28,21 @@ class Design(NamedTuple):
     vectors: int  # in an image
     blocks: int  # the number of images
     coherence_blocks: int = 1
+    exponent_bits: int | None = None
 
     @property
     def is_flat(self) -> bool:
         return self.coherence_blocks == 1
 
     def sizes(self) -> dict[str, Any]:
-        """As the files name them. Those of a flat channel say nothing of coherence blocks."""
-        left_out = ("formats", "coherence_blocks") if self.is_flat else ("formats",)
-        return {name: size for name, size in self._asdict().items() if name not in left_out}
+        """As the files name them. Those that came with version 2 are left out at their defaults."""
+        defaults = self._field_defaults | {"formats": self.formats}
+        return {name: size for name, size in self._asdict().items() if size != defaults.get(name)}
+
+    @property
+    def version(self) -> int:
+        """The lowest that can hold the export, so that an older fxq reads all that it can."""
+        return 2 if self.sizes().keys() & self._field_defaults else 1
 
 
 class Shape(NamedTuple):

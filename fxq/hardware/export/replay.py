@@ -4,6 +4,7 @@ import numpy as np
 
 from fxq.emulation.access_point import AccessPoint, Covariances, join_branches
 from fxq.fixedpoint.blocks import DataPath, ScaledRows
+from fxq.fixedpoint.bounds import Bounds
 from fxq.hardware.export.layout import words_of
 from fxq.hardware.export.load import ExportedAp
 from fxq.rls.fixed import FixedRls
@@ -13,7 +14,7 @@ def replay(exported: ExportedAp, words: dict[str, np.ndarray]) -> dict[str, np.n
     """Every signal, computed from the inputs among `words`."""
     design, arrivals = exported.design, exported.shape.arrivals
     memory, path = exported.memory(words), DataPath(design.formats)
-    rls = FixedRls(design.users, memory.band, design.square_root)
+    rls = FixedRls(design.users, memory.band, design.square_root, Bounds(exponent_bits=design.exponent_bits))
     branches = ["in"] if arrivals == 1 else [f"arrival{branch}" for branch in range(arrivals)]
 
     gammas = [exported.table(words, f"gamma_{branch}") for branch in branches]

@@ -7,21 +7,14 @@ from typing import Any
 import numpy as np
 
 from fxq.network.band import Band
-from fxq.quantizers.catalogue import describe, rebuild
-from fxq.quantizers.coder import Coder
+from fxq.quantizers.catalogue import TABLES, describe, rebuild, table_of
 from fxq.storage.memory import Section
-
-TABLES = ("levels", "codebook")  # the coders' fields that are arrays
 
 
 def record_of(section: Section) -> dict[str, Any]:
     """The coder's description with the shape of its table in place of the table."""
     coder = {name: [*np.shape(value)] if name in TABLES else value for name, value in describe(section.coder).items()}
     return {"components": section.components, "stride": section.stride, "coder": coder}
-
-
-def table_of(coder: Coder) -> np.ndarray:
-    return next((getattr(coder, name) for name in TABLES if hasattr(coder, name)), np.zeros(0, np.int32))
 
 
 def all_levels(sections: Sequence[Section]) -> np.ndarray:

@@ -14,15 +14,18 @@ from fxq.emulation.drop import one_drop
 from fxq.emulation.emulator import Emulator
 from fxq.errors import FxqError, whole_number
 from fxq.files.output import prepare_folder
+from fxq.fixedpoint.signals import SCALED_SIGNALS, SIGNALS
 from fxq.hardware.export.constants import SOURCE_FILES, Constants, ap_constants, design_constants
-from fxq.hardware.export.folder import BAND_VERSION, FLAT_VERSION, ap_folder, replace_export, require_room
+from fxq.hardware.export.folder import ap_folder, replace_export, require_room
 from fxq.hardware.export.layout import MAX_WORDS, Design, Shape, Signal, signals, word_count, words_of
 from fxq.hardware.export.memory_files import MEMORY_FILES
+from fxq.hardware.export.rtl import SCRIPT, has_rtl, rtl_files
 from fxq.hardware.export.sections import record_of
 from fxq.scenarios.scenario import Scenario, as_record
 from fxq.scenarios.setup import Setup, set_up
 
 Files = dict[str, Callable[[], str]]
+FIXED_SIGNALS = [signal for signal in SIGNALS if signal not in SCALED_SIGNALS]  # only these can overflow
 
 
 def export(scenario: Scenario, folder: str | Path, *, ap: int | None = None, drop: int = 0) -> dict[str, Any]:
@@ -34,7 +37,7 @@ def export(scenario: Scenario, folder: str | Path, *, ap: int | None = None, dro
     chosen = setup.topology.order if ap is None else [whole_number("ap", ap, 1, setup.aps) - 1]
     band = setup.band
     sizes = setup.antennas_per_ap, setup.users, band.vectors, -(-setup.scenario.samples // band.vectors), band.blocks
-    design = Design(setup.formats, setup.square_root, *sizes)
+    design = Design(setup.formats, setup.square_root, *sizes, setup.bounds.exponent_bits)
     _require_exportable(setup, design, chosen)
     drawn = one_drop(scenario, drop)
     folder = prepare_folder(folder)
@@ -53,21 +56,26 @@ def export(scenario: Scenario, folder: str | Path, *, ap: int | None = None, dro
             {
                 "number": index + 1,
                 "senders": [sender + 1 for sender in senders],
-                "overflows": emulator.overflows_by_ap[index],
+                "overflows": emulator.signal_overflows[index].total(),
+                "overflows_by_signal": {name: emulator.signal_overflows[index][name] for name in FIXED_SIGNALS},
                 "positive": emulator.is_positive_at(index),
                 "shape": shape._asdict(),
                 "sections": [record_of(section) for section in station.memory.sections],
                 "signals": {s.name: {"width": s.format.width, "signed": s.format.signed, "axes": s.axes} for s in held},
             }
         )
+    if has_rtl(setup.scenario):
+        sources = rtl_files(setup, {index: emulator.aps[index].memory for index in chosen})
+        files |= {name: partial(str, text) for name, text in sources.items()}
     manifest = {
-        "version": FLAT_VERSION if design.is_flat else BAND_VERSION,
+        "version": design.version,
         "fxq": __version__,
         "seed": setup.scenario.seed,
         "drop": int(drop),
         "scenario": as_record(setup.scenario),
         "design": {"formats": {signal: str(format) for signal, format in design.formats.items()}} | design.sizes(),
         "aps": aps,
+        "simulate": SCRIPT if SCRIPT in files else None,
     }
     replace_export(folder, files, manifest)
     return manifest

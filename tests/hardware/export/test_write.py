@@ -42,6 +42,7 @@ def test_every_scheme_replays(fxq, export, scheme):
     [
         "--topology tree --memory 0",
         "--aps 1 --antennas 1 --users 1 --subcarriers 1",
+        "--topology tree --snr 40 --exponent-bits 2",
         "--ap 2 --format gamma=Q2.46 --format channel=Q1.9 --format adc=Q1.1 --format estimate=Q1.1",
     ],
 )
@@ -81,6 +82,10 @@ def test_overflows_and_a_broken_gamma_are_reported(export):
     printed = export("--ap 4 --snr 50 --format gamma=Q2.3 --format adc=Q1.7")
     assert f"overflows: {manifest()['aps'][0]['overflows']}" in printed
     assert "overflows: 0" not in printed
+    (record,) = manifest()["aps"]
+    assert list(record["overflows_by_signal"]) == ["adc", "reconstruction", "gamma", "innovation", "estimate"]
+    assert sum(record["overflows_by_signal"].values()) == record["overflows"]
+    assert 0 < record["overflows_by_signal"]["adc"] <= sum(word in (0x7F, 0x80) for word in hex_words("ap4/adc.hex"))
     assert "Γ stops being positive at AP 4" in printed
 
 

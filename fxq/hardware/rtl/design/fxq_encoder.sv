@@ -1,0 +1,62 @@
+// One real word to its field, in encoder_latency(LEVEL_BITS) clocks. The field's bits above its width are zero.
+//
+// A scalar coder searches its thresholds one bit after another, with a RAM for each bit. The search starts from
+// node 1 and appends each decision, so it ends at 2^width + digit, which is the level's index.
+module fxq_encoder #(
+    parameter int WORD_WIDTH = 16,
+    parameter int FIELD_BITS = 16,
+    parameter int LEVEL_BITS = 6
+) (
+    input logic clock,
+
+    input logic                  threshold_write,
+    input logic [  LEVEL_BITS:0] threshold_index,  // of the level above it
+    input logic [WORD_WIDTH-1:0] threshold,
+
+    input  logic [           1:0] kind,
+    input  logic [           4:0] width,
+    input  logic [           4:0] shift,
+    input  logic [WORD_WIDTH-1:0] word,
+    output logic [FIELD_BITS-1:0] field
+);
+  localparam int L = WORD_WIDTH, SEARCH_LATENCY = fxq_ap_pkg::encoder_latency(LEVEL_BITS) - 1;
+
+  for (genvar s = 0; s < LEVEL_BITS; s++) begin : search
+    localparam int BIT = LEVEL_BITS - 1 - s;  // of the digit
+    wire [s:0] node, late_node;
+    wire signed [L-1:0] x, boundary;
+    wire [4:0] own_width;
+    logic [s+1:0] next_node;
+    if (s == 0) begin : first
+      assign node = 1'b1;
+      fxq_delay #(L + 5, 2) word_delay (clock, {width, word}, {own_width, x});
+    end else begin : further
+      assign node = search[s-1].next_node;
+      fxq_delay #(L + 5, 3) word_delay (clock, {search[s-1].own_width, search[s-1].x}, {own_width, x});
+    end
+    fxq_delay #(s + 1, 2) node_delay (clock, node, late_node);
+    fxq_ram #(.WIDTH(L), .WORDS(2 << s)) thresholds (
+        .clock, .write(threshold_write && threshold_index[BIT:0] == 1 << BIT),
+        .write_address(threshold_index[LEVEL_BITS:BIT+1]), .write_data(threshold),
+        .read(1'b1), .read_address(node), .read_data(boundary));
+    always_ff @(posedge clock) next_node <= own_width == 5'(BIT) ? 1 : {late_node, x >= boundary};
+  end
+
+  // A modulo coder rounds to its step and keeps the low bits. With a shift of 0 that is the word coder too.
+  localparam int WIDE = fxq_ap_pkg::larger(L, FIELD_BITS) + 1;
+  wire signed [L-1:0] late_word;
+  wire [4:0] late_shift, late_width;
+  wire [1:0] late_kind;
+  fxq_delay #(L + 5, SEARCH_LATENCY - 2) word_delay (clock, {shift, word}, {late_shift, late_word});
+  fxq_delay #(7, SEARCH_LATENCY) coder_delay (clock, {width, kind}, {late_width, late_kind});
+
+  wire signed [WIDE-1:0] doubled = WIDE'(late_word) <<< 1;
+  logic [FIELD_BITS:0] half_steps;
+  logic [FIELD_BITS-1:0] steps;
+  wire [FIELD_BITS-1:0] digit = late_kind == fxq_ap_pkg::SCALAR ? FIELD_BITS'(search[LEVEL_BITS-1].next_node) : steps;
+  always_ff @(posedge clock) begin
+    half_steps <= (FIELD_BITS + 1)'(doubled >>> late_shift);
+    steps <= half_steps[FIELD_BITS:1] + FIELD_BITS'(half_steps[0]);
+    field <= digit & ~({FIELD_BITS{1'b1}} << late_width);
+  end
+endmodule
