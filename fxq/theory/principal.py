@@ -20,7 +20,7 @@ class Components(NamedTuple):
 
 def principal_components(channels: np.ndarray) -> Components:
     """The first min(N, K), strongest first, of channels (AP, block, antenna, user)."""
-    _, blocks, antennas, users = channels.shape
+    blocks, antennas = channels.shape[1:3]
     if antennas == 1:
         return Components(np.ones((*channels.shape[:-1], 1), complex), row_powers(channels))
     if blocks > 1 and antennas <= MAX_JACOBI_ANTENNAS:  # LAPACK's overhead would be most of a drop on a band
