@@ -42,7 +42,9 @@ def execute(command: click.Command, arguments: Sequence[str] | None = None) -> N
         message, status = _one_line("out of memory; use smaller sizes or fewer --jobs"), 1
     except OSError as error:
         message, status = _one_line(f"{error}; check the disk and where the output goes"), 1
-    except click.Abort:
+    except click.Abort as error:
+        if isinstance(error.__context__, EOFError):  # click takes any for the end of a prompt's input
+            raise error.__context__ from None
         message, status = "Interrupted.", 130
     click.echo(message, err=True)
     sys.exit(status)

@@ -2,14 +2,12 @@
 
 import hashlib
 import json
-from functools import cache
 from pathlib import Path
 
-import fxq
-import fxq_kernels
 from fxq.files.output import prepare_folder, write_atomically
 from fxq.scenarios.scenario import as_record
 from fxq.scenarios.setup import Setup
+from fxq.sweeps.code_digest import code_digest
 from fxq.sweeps.result import Result, from_row
 
 
@@ -30,16 +28,5 @@ class FinishedPoints:
         write_atomically(self._path(setup), json.dumps(result.as_row()))
 
     def _path(self, setup: Setup) -> Path:
-        identity = [_code_digest(), as_record(setup.scenario), setup.file and setup.file.digest]
+        identity = [code_digest(), as_record(setup.scenario), setup.file and setup.file.digest]
         return self._folder / f"{hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:24]}.json"
-
-
-@cache
-def _code_digest() -> str:
-    """Of fxq's own files: installs from two commits can carry the same version and give different results."""
-    digest = hashlib.sha256()
-    for package in (fxq, fxq_kernels):
-        for path in sorted(Path(package.__path__[0]).rglob("*")):
-            if path.suffix in (".py", ".npz"):
-                digest.update(path.read_bytes())
-    return digest.hexdigest()

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
+from concurrent.futures import wait
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ import pytest
 import fxq
 from fxq.emulation.drop import one_drop
 from fxq.sweeps import sweep as sweep_module
+from fxq.sweeps.processes import Processes
 from fxq.sweeps.workers import Workers
 
 SMALL = fxq.Scenario(aps=4, antennas=8, users=2, memory="4KB", drops=3, samples=64)
@@ -60,9 +62,8 @@ def test_memory_does_not_grow_with_samples_or_drops():
 def test_helper_processes_give_identical_results():
     setups = [sweep_module.set_up(s) for s in replace(SMALL, drops=200).vary(arithmetic=["fixed", "float"])]
     with Workers(3) as workers:
-        workers._start_helpers()
-        for greeting in workers._greetings:
-            greeting.result()
+        workers._pool = Processes(2, workers._exits)
+        wait(workers._pool.warm_ups)
         shared = sweep_module.sweep_on(workers, setups)
     assert shared == fxq.sweep([setup.scenario for setup in setups], jobs=1)
 

@@ -1,0 +1,61 @@
+"""Worker processes on this machine, beside the one that runs the sweep."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Collection
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import ExitStack
+from typing import Any
+
+from fxq.errors import FxqError
+from fxq.sweeps import remote
+
+TASKS_PER_PROCESS = 3  # so that none waits while the main process is busy
+_KILLED = "a worker process was killed, perhaps for lack of memory; use fewer --jobs"
+
+
+class Processes:
+    def __init__(self, count: int, exits: ExitStack) -> None:
+        from loky import ProcessPoolExecutor
+
+        self._executor = ProcessPoolExecutor(count, initializer=_exit_with_parent, initargs=(os.getpid(),))
+        exits.callback(self._executor.shutdown, kill_workers=True)
+        with ExitStack() as restore:
+            if threading.current_thread() is threading.main_thread():
+                # Children inherit this, so Ctrl-C reaches only the process that can report it.
+                restore.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
+            self.warm_ups = [self.submit(tuple) for _ in range(count)]  # empty tasks, which make each import fxq
+
+    @property
+    def capacity(self) -> int:
+        """How many tasks may be away at once: none until all have started, so that a short run never waits."""
+        return TASKS_PER_PROCESS * len(self.warm_ups) if all(future.done() for future in self.warm_ups) else 0
+
+    def submit(self, task: Callable[[], Any]) -> Future:
+        try:
+            return remote.submit(self._executor, task)
+        except BrokenExecutor:
+            raise FxqError(_KILLED) from None
+
+    def wait(self, futures: Collection[Future]) -> None:
+        """Until one is done."""
+        wait(futures, return_when=FIRST_COMPLETED)
+
+    def result(self, future: Future) -> Any:
+        try:
+            return future.result()
+        except BrokenExecutor:
+            raise FxqError(_KILLED) from None
+
+
+def _exit_with_parent(parent: int) -> None:
+    """A parent that is killed outright cannot stop its workers."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
