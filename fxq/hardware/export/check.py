@@ -29,7 +29,30 @@ class Comparison(NamedTuple):
 def check(
     folder: str | Path, dump: str | Path | None = None, *, ap: int | None = None, signal: str | None = None
 ) -> list[Comparison]:
-    """Compare an export with a dump file, a folder of them, or else its replay. Causes come before their effects."""
+    """Compare golden vectors with what a simulator wrote, word by word.
+
+    Args:
+        folder: An export, as `fxq.export` wrote it.
+        dump: A file of hexadecimal or binary words, with each I and each Q as a word of its own; or a folder of such
+            files, named like the export's. Without it, every signal is computed again from the export's own inputs
+            and tables, which shows that the export is whole.
+        ap: The number of the AP to compare, from 1. By default, all that the export holds.
+        signal: What a single dump file holds. By default, the signal that it is named after, or else "estimate_out".
+
+    Returns:
+        A named tuple for each signal that was compared: `ap`, `signal`, its number of `words`, and `mismatch`, which
+        is None or a sentence about the first word that differs. They come in the order in which the signals are
+        computed, so the first mismatch is the nearest to its cause.
+
+    Raises:
+        FxqError: If the files cannot be compared, or the export has changed since it was written.
+
+    >>> import fxq, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     manifest = fxq.export(fxq.Scenario(aps=2, antennas=4, users=2, samples=16), folder, ap=2)
+    ...     fxq.check(folder, f"{folder}/ap2/estimate_out.hex")
+    [Comparison(ap=2, signal='estimate_out', words=64, mismatch=None)]
+    """
     aps = load(folder)
     if ap is not None:
         number = whole_number("ap", ap, 1, MAX_ANTENNAS)

@@ -1,4 +1,4 @@
-"""Hex text as `$readmemh` takes it and simulators write it."""
+"""Words as `$readmemh` and `$readmemb` take them, and as simulators write them."""
 
 import io
 import re
@@ -17,12 +17,14 @@ MISSING = -1
 MAX_BITS = 60
 BYTES_PER_WORD = 100  # room for an address and a comment
 
+_UNPACK = "write each I and each Q as a word of its own"
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _TOKEN = re.compile(r"@[0-9a-f][0-9a-f_]*|[0-9a-fxz?][0-9a-fxz?_]*")
 # In Verilog, 0x1f is four digits of which one is unknown. It is C's prefix only if every word has it.
 _WORD_WITHOUT_PREFIX = re.compile(r"(?<!\S)(?!@|0x[0-9a-f]|0(?!\S))\S")
+_BINARY_TEXT = re.compile(r"(?:\s|@\S*+|[01xz?_])*+")
 _KNOWN = str.maketrans("xz?", "000", "_")
-_UNKNOWN = str.maketrans("0123456789abcdefxz?", "0" * 16 + "fff", "_")
+_UNKNOWN = {base: str.maketrans("0123456789abcdefxz?", "0" * 16 + f"{base - 1:x}" * 3, "_") for base in (2, 16)}
 
 
 class Dump(NamedTuple):
@@ -44,33 +46,57 @@ def read_dump(path: Path, signal: Signal) -> Dump:
 
 def parse_dump(text: str, path: Path, signal: Signal) -> Dump:
     size, width = signal.size, signal.format.width
+    text = _without_comments(text)
+    base = 2 if _is_binary(text, width) else 16
     patterns, unknown = np.full(size, MISSING), np.zeros(size, np.int64)
-    address = surplus = 0
+    address = surplus = longest = 0
     for line, token in _tokens(text, path):
         if token[0] == "@":
             address = int(token[1:].translate(_KNOWN), 16)
             continue
-        known = token.translate(_KNOWN)
-        pattern, doubtful = int(known, 16), 0 if known == token else int(token.translate(_UNKNOWN), 16)
-        if (pattern | doubtful) >> width:
-            pattern, doubtful = _without_extension(pattern, width), _without_extension(doubtful, width)
-            if (pattern | doubtful) >> MAX_BITS:
+        digits = token.translate(_KNOWN)
+        pattern, unknown_bits = int(digits, base), 0 if digits == token else int(token.translate(_UNKNOWN[base]), base)
+        longest = max(longest, len(digits))
+        if (pattern | unknown_bits) >> width:
+            pattern, unknown_bits = _without_extension(pattern, width), _without_extension(unknown_bits, width)
+            if (pattern | unknown_bits) >> MAX_BITS:
                 raise FxqError(
-                    f"line {line} of {path} has a word of {len(known)} digits, but {signal.name} has {width} bits;"
-                    " write each I and each Q as a word of its own"
+                    f"line {line} of {path} has a word of {len(digits)} digits, but {signal.name} has {width} bits;"
+                    f" {_UNPACK}"
                 )
         if address < size:
-            patterns[address], unknown[address] = pattern, doubtful
+            patterns[address], unknown[address] = pattern, unknown_bits
         else:
             surplus += 1
         address += 1
+    _refuse_packed(path, signal, patterns[patterns != MISSING], longest * (base.bit_length() - 1))
     return Dump(patterns, unknown, surplus)
 
 
-def _tokens(text: str, path: Path) -> Iterator[tuple[int, str]]:
+def _refuse_packed(path: Path, signal: Signal, words: np.ndarray, bits: int) -> None:
+    """Few words, and long ones. They are not unpacked, since to guess their order would hide a swap of I and Q."""
+    width = signal.format.width
+    few_and_long = 0 < 2 * words.size <= signal.size + 1 and bits >= 2 * width
+    if few_and_long and (2 * words.size == signal.size or np.mean(words >> width != 0) > 0.5):
+        raise FxqError(
+            f"{path} seems to pack several words into one: it has {words.size:,} of up to {bits} bits, "
+            f"and {signal.name} has {signal.size:,} of {width} bits; {_UNPACK}"
+        )
+
+
+def _without_comments(text: str) -> str:
+    """In lower case, with the same lines, and without C's prefix."""
     text = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text).lower()
-    if not _WORD_WITHOUT_PREFIX.search(text):
-        text = re.sub(r"(?<!\S)0x", "", text)
+    return text if _WORD_WITHOUT_PREFIX.search(text) else re.sub(r"(?<!\S)0x", "", text)
+
+
+def _is_binary(text: str, width: int) -> bool:
+    """Nothing but bits, and some word too long to be hexadecimal or with a digit for each bit."""
+    too_long = rf"(?<!\S)[0_]*+(?:[1xz?]_*(?:[01xz?]_*){{{-(-width // 4)}}})|(?<!\S)(?:[01xz?]_*){{{width}}}"
+    return bool(_BINARY_TEXT.fullmatch(text) and re.search(too_long, text))
+
+
+def _tokens(text: str, path: Path) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(io.StringIO(text), 1):
         for token in line.split():
             if not _TOKEN.fullmatch(token):

@@ -35,6 +35,9 @@ class TestDumps:
             lines(f"{int(word, 16):x}" for word in words).encode(),
             lines(f"0x{word}" for word in words).encode(),
             lines(map(extended, words)).encode(),
+            lines(["// 0x00000000", "@0", *(f"{int(word, 16):018b}" for word in words)]).encode(),
+            lines(f"{int(word, 16):b}" for word in words).encode(),
+            lines(f"{int(extended(word), 16):064b}" for word in words).encode(),
             lines(["@1A", *words[26:], "@0 00000", "@0", *words[:26]]).encode(),
         ]:
             Path("sim.out").write_bytes(content)
@@ -60,6 +63,22 @@ class TestDumps:
         ]:
             Path("sim.out").write_text(lines(dump))
             assert f"AP 3, estimate_out: sample 5, user 1, {message}" in fxq("check golden sim.out", status=1)
+
+    def test_a_binary_dump_is_compared_bit_by_bit(self, fxq, words):
+        bits = [f"{int(word, 16):018b}" for word in words]
+        Path("sim.out").write_text(lines([*bits[:23], bits[23][:-3] + "x" + bits[23][-2:], *bits[24:]]))
+        assert "sample 5, user 1, Q, bit 2: expected" in fxq("check golden sim.out", status=1)
+
+    def test_packed_words_are_no_mismatch(self, fxq, words):
+        pairs = [(int(i, 16), int(q, 16)) for i, q in zip(words[0::2], words[1::2], strict=True)]
+        for dump in [
+            [f"{i << 18 | q:09x}" for i, q in pairs],
+            [f"{q:05x}{i:05x}" for i, q in pairs[:9]],
+            [f"{i:018b}_{q:018b}" for i, q in pairs],
+            ["000000000"] * 26,
+        ]:
+            Path("sim.out").write_text(lines(dump))
+            assert "each I and each Q as a word of its own" in fxq("check golden sim.out", status=2)
 
     def test_a_long_dump_and_one_without_words_do_not_match(self, fxq, words):
         for dump, message in [
