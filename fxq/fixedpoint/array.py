@@ -1,6 +1,6 @@
 """Arrays of fixed-point numbers."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,24 +8,37 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from fxq.errors import FxqError
 from fxq.fixedpoint import fxp, growth
+from fxq.fixedpoint.conversion import as_words, recast, to_words
 from fxq.fixedpoint.format import Format
-from fxq_kernels.rounding import cast_floats, cast_words
 
 if TYPE_CHECKING:
     from fxpmath import Fxp
 
 
 class FixedArray:
-    """Real or complex numbers in one format. Arithmetic widens and is exact; only a cast rounds.
+    """An immutable array of real or complex numbers in one fixed-point format.
+
+    Each value x becomes the word overflow(rounding(x · 2^fraction)), by the modes of the format. The operators
+    `+`, `-`, `*` and `@` are exact: they broadcast as in NumPy, and give the narrowest format that holds every
+    possible result, up to 62 bits. Only `cast` drops bits. Indexing is as in NumPy, and `float` or `complex` gives
+    a single value.
+
+    Args:
+        values: Finite floats, complex numbers, or integers within ±2^63, of any shape.
+        format: A `Format`, or text that `Format.parse` reads.
+
+    Attributes:
+        format: The `Format` of every word.
+        overflows: How many words overflowed in the conversion or cast that made this array. Real and imaginary
+            parts count apart.
 
     >>> x = FixedArray([0.3, -1.0, 1.5], "Q1.3")
     >>> x, x.overflows
     (FixedArray([0.25, -1.0, 0.875], 'Q1.3'), 1)
-    >>> (x * x).cast("Q2.4")
-    FixedArray([0.0625, 1.0, 0.75], 'Q2.4')
-
-    `overflows` counts the words that overflowed in the conversion or cast that made the array. Real and
-    imaginary parts count apart.
+    >>> x * x
+    FixedArray([0.0625, 1.0, 0.765625], 'Q2.6')
+    >>> float(x[0])
+    0.25
     """
 
     format: Format
@@ -35,19 +48,20 @@ class FixedArray:
     __array_ufunc__ = None  # or `ndarray * FixedArray` would quietly compute in floats
 
     def __init__(self, values: ArrayLike, format: Format | str) -> None:
-        """Round the values to the format, then handle overflow."""
-        format, numbers = _as_format(format), _as_numbers(values)
-        parts = (numbers.real, numbers.imag) if np.iscomplexobj(numbers) else (numbers,)
-        if numbers.dtype == np.int64:  # floats would lose the bits after the 53rd
-            self._fill(format, *_cast_parts(cast_words, parts, -format.fraction, format))
-        else:
-            self._fill(format, *_cast_parts(cast_floats, parts, format.fraction, format))
+        format = _as_format(format)
+        self._fill(format, *to_words(_plain(values), format))
 
     @classmethod
     def from_words(cls, words: ArrayLike, format: Format | str, *, imag: ArrayLike | None = None) -> "FixedArray":
-        """The array with these integer words, which must fit the format. `imag` makes it complex."""
+        """The array whose values are words · 2^-fraction, such as those of a memory dump.
+
+        The words are integers of any shape, and must fit the format. `imag`, of the same shape, makes it complex.
+
+        >>> FixedArray.from_words([4, -8], "Q1.3", imag=[1, 0])
+        FixedArray([(0.5+0.125j), (-1+0j)], 'Q1.3')
+        """
         format = _as_format(format)
-        parts = [_as_words(part, format) for part in ([words] if imag is None else [words, imag])]
+        parts = [as_words(_plain(part), format) for part in ([words] if imag is None else [words, imag])]
         if parts[0].shape != parts[-1].shape:
             raise FxqError(
                 f"real words of shape {parts[0].shape} do not pair with imaginary words of shape "
@@ -57,46 +71,62 @@ class FixedArray:
 
     @classmethod
     def from_fxp(cls, source: "Fxp") -> "FixedArray":
-        """The array with the words, format and modes of an fxpmath `Fxp`."""
+        """The array with the words, format and modes of an fxpmath `Fxp`, which must have no scale or bias."""
         format, real, imag = fxp.read(source)
         return cls.from_words(real, format, imag=imag)
 
     def to_fxp(self) -> "Fxp":
-        """An fxpmath `Fxp` with the same words, format and modes."""
+        """An fxpmath `Fxp` with the same words, format and modes. A mode that fxpmath lacks is refused.
+
+        >>> FixedArray([0.5], "Q1.15").to_fxp().dtype
+        'fxp-s16/15'
+        """
         return fxp.write(self.format, *self._parts)
 
     def to_numpy(self) -> np.ndarray:
-        """The values as float64 or complex128, which is exact for words of up to 53 bits."""
+        """The values as float64 or complex128, in the same shape. They are exact for words of up to 53 bits."""
         words = self._parts[0] + 1j * self._parts[1] if self.is_complex else self._parts[0]
         return np.asarray(words * self.format.step)
 
     def cast(self, format: Format | str) -> "FixedArray":
-        """Round to another format, then handle overflow, both by that format's modes."""
+        """The values in another format: rounded once, and then saturated or wrapped, by that format's modes.
+
+        >>> y = FixedArray([0.875, -1.5], "Q2.3").cast("Q1.1 floor")
+        >>> y, y.overflows
+        (FixedArray([0.5, -1.0], 'Q1.1 floor'), 1)
+        """
         format = _as_format(format)
-        shift = self.format.fraction - format.fraction
-        return self._of(format, *_cast_parts(cast_words, self._parts, shift, format))
+        return self._of(format, *recast(self._parts, self.format.fraction, format))
 
     @property
     def words(self) -> np.ndarray:
-        """The integers of a real array, as read-only int64."""
+        """The integers of a real array, as read-only int64 in the same shape. They are always exact.
+
+        >>> FixedArray([0.5 - 0.25j], "Q1.3").imag.words
+        array([-2])
+        """
         if self.is_complex:
             raise FxqError("a complex array has two sets of words; take .real.words and .imag.words")
         return self._parts[0]
 
     @property
     def real(self) -> "FixedArray":
+        """The real parts, in the same format."""
         return self._of(self.format, self._parts[:1])
 
     @property
     def imag(self) -> "FixedArray":
+        """The imaginary parts, in the same format. Those of a real array are zero."""
         return self._of(self.format, self._parts[1:] or [np.zeros(self.shape, np.int64)])
 
     @property
     def is_complex(self) -> bool:
+        """Whether each value has two words."""
         return len(self._parts) == 2
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """As in NumPy. A complex value counts as one."""
         return self._parts[0].shape
 
     def __len__(self) -> int:
@@ -107,6 +137,16 @@ class FixedArray:
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         return np.asarray(self.to_numpy(), dtype)
+
+    def __float__(self) -> float:
+        if self.is_complex:
+            raise TypeError("a complex FixedArray is no float; take .real, or use complex()")
+        return complex(self).real
+
+    def __complex__(self) -> complex:
+        if self.shape:
+            raise TypeError(f"a FixedArray of shape {self.shape} is no single number; index it, or use to_numpy()")
+        return complex(self.to_numpy())
 
     def __repr__(self) -> str:
         values = np.array2string(self.to_numpy(), separator=", ", formatter={"all": str})
@@ -164,14 +204,6 @@ class FixedArray:
             part.flags.writeable = False  # result widths rest on every word fitting its format
 
 
-def _cast_parts(
-    kernel: Callable, parts: Sequence[np.ndarray], scale: int, format: Format
-) -> tuple[list[np.ndarray], int]:
-    # `flatten` copies, so the kernel is compiled for one kind of array only.
-    words, overflows = zip(*(kernel(part.flatten(), scale, format.rule) for part in parts), strict=True)
-    return [flat.reshape(parts[0].shape) for flat in words], sum(overflows)
-
-
 def _apply(operation: np.ufunc, a: np.ndarray, b: np.ndarray) -> np.ndarray:
     try:
         return operation(a, b)
@@ -187,33 +219,11 @@ def _operand(other: object) -> FixedArray:
     return other
 
 
-def _as_format(format: Format | str) -> Format:
-    return format if isinstance(format, Format) else Format.parse(format)
-
-
-def _as_numbers(values: ArrayLike) -> np.ndarray:
-    """A copy as int64, float64 or complex128 that has lost nothing."""
+def _plain(values: ArrayLike) -> ArrayLike:
     if isinstance(values, FixedArray):
         raise FxqError("the values are a FixedArray already; use its cast() to change the format")
-    try:
-        given = np.asarray(values)
-    except ValueError:
-        raise FxqError("the values do not form an array; give every row the same length") from None
-    if given.dtype.kind in "iu" and np.all((given > -(2**63)) & (given < 2**63)):
-        return given.astype(np.int64)
-    if given.dtype.kind not in "fc" or not np.can_cast(given.dtype, np.complex128):
-        raise FxqError(f"cannot take these {given.dtype} values exactly; give floats, or integers within ±2^63")
-    if not np.isfinite(given).all():
-        raise FxqError("NaN and infinity have no fixed-point value; remove or replace them")
-    return given.astype(np.complex128 if given.dtype.kind == "c" else np.float64)
+    return values
 
 
-def _as_words(words: ArrayLike, format: Format) -> np.ndarray:
-    numbers = _as_numbers(words)
-    if numbers.size and numbers.dtype != np.int64:
-        raise FxqError("words must be integers; use FixedArray(values, format) to quantize values")
-    low, high = format.word_range
-    outside = numbers[(numbers < low) | (numbers > high)]
-    if outside.size:
-        raise FxqError(f"the word {outside[0]} does not fit {format}; give words from {low} to {high}")
-    return numbers.astype(np.int64, copy=False)
+def _as_format(format: Format | str) -> Format:
+    return format if isinstance(format, Format) else Format.parse(format)

@@ -14,13 +14,22 @@ MAX_FRACTION = 512  # every value of every format is far inside the range of a f
 
 @dataclass(frozen=True)
 class Format:
-    """A word of `width` bits whose value is the integer times 2^-fraction.
+    """A fixed-point format: the size of a word, and the rules for bringing a value into it.
 
-    The modes say how a value is brought into the format: it is rounded first, then overflow is handled.
+    A word is an integer w of `width` bits, and stands for the value w · 2^-fraction. A value x becomes the word
+    overflow(rounding(x · 2^fraction)). Formats are immutable, and equal if all five fields are.
 
-    >>> sample = Format.parse("ap_fixed<8,2>")
-    >>> str(sample), sample.minimum, sample.maximum
-    ('Q2.6', -2.0, 1.984375)
+    Args:
+        width: The bits of a word, with the sign bit: 1 to 62.
+        fraction: The bits after the binary point: -512 to 512. It may be negative, or more than the width.
+        signed: Whether words are two's complement, or else unsigned.
+        rounding: "floor", "ceiling" or "toward-zero"; or the nearest word, with "ties-up", "ties-down",
+            "ties-to-zero", "ties-away", "ties-to-even" or "ties-to-odd".
+        overflow: "saturate", "saturate-symmetric" (which leaves out the most negative word) or "wrap".
+
+    >>> sample = Format(8, 6, rounding="floor")
+    >>> str(sample), sample.step, sample.minimum, sample.maximum
+    ('Q2.6 floor', 0.015625, -2.0, 1.984375)
     """
 
     width: int
@@ -48,24 +57,38 @@ class Format:
 
     @classmethod
     def parse(cls, text: str) -> "Format":
-        """Read `Q2.14`, `ap_fixed<16,2>` or `fxp-s16/14`, and any mode names after it.
+        """The format that a text names, in Q notation or in that of HLS or fxpmath, with any mode names after it.
 
-        The three mean the same: a mode that is not written is fxq's default, whatever the notation.
+        The sign bit counts among the integer bits. A mode that is not written is fxq's default, "ties-up" or
+        "saturate", whatever the notation. `str` gives text that reads back as the same format.
+
+        >>> Format.parse("Q2.14") == Format.parse("ap_fixed<16,2>") == Format.parse("fxp-s16/14") == Format(16, 14)
+        True
+        >>> Format.parse("UQ0.8 floor wrap")
+        Format(width=8, fraction=8, signed=False, rounding='floor', overflow='wrap')
         """
-        return cls(**notation.read(text))
+        return cls(**notation.read(text)._asdict())
 
     def __str__(self) -> str:
-        return notation.write_q(self)
+        return notation.write_q(self._fields)
 
     @property
     def ap_fixed(self) -> str:
-        """The HLS type with both modes. A mode that HLS lacks is a `?`, and a comment names it."""
-        return notation.write_ap_fixed(self)
+        """The HLS type with both modes. A mode that HLS lacks is a `?`, and a comment names it.
+
+        >>> Format(16, 14).ap_fixed
+        'ap_fixed<16,2,AP_RND,AP_SAT>'
+        """
+        return notation.write_ap_fixed(self._fields)
 
     @property
     def matlab(self) -> str:
-        """An empty `fi` with both modes. A mode that MATLAB lacks is a `?`, and a comment names it."""
-        return notation.write_matlab(self)
+        """An empty `fi` with both modes. A mode that MATLAB lacks is a `?`, and a comment names it.
+
+        >>> Format(16, 14).matlab
+        "fi([], 1, 16, 14, 'RoundingMethod', 'Nearest', 'OverflowAction', 'Saturate')"
+        """
+        return notation.write_matlab(self._fields)
 
     @property
     def integer(self) -> int:
@@ -74,17 +97,17 @@ class Format:
 
     @cached_property
     def step(self) -> float:
-        """The value of the last bit."""
+        """The value of the last bit, 2^-fraction."""
         return 2.0**-self.fraction
 
     @property
     def minimum(self) -> float:
-        """The lowest value."""
+        """The lowest value, as a float, which is exact for words of up to 53 bits."""
         return self.word_range[0] * self.step
 
     @property
     def maximum(self) -> float:
-        """The highest value."""
+        """The highest value, as a float, which is exact for words of up to 53 bits."""
         return self.word_range[1] * self.step
 
     @property
@@ -98,6 +121,10 @@ class Format:
     def rule(self) -> tuple[int, int, int, int]:
         """The format as the kernels take it; see `fxq_kernels.rounding`."""
         return *self.word_range, ROUNDINGS[self.rounding], int(self.overflow == "wrap")
+
+    @property
+    def _fields(self) -> notation.Fields:
+        return notation.Fields(self.width, self.fraction, self.signed, self.rounding, self.overflow)
 
 
 def _bit_count(name: str, bits: object, least: int, most: int) -> int:

@@ -1,13 +1,10 @@
 """Formats as text: Q notation, and the notations of HLS, fxpmath and MATLAB."""
 
 import re
-from typing import TYPE_CHECKING, Any
+from typing import NamedTuple
 
 from fxq.errors import FxqError, choose
 from fxq.fixedpoint.modes import DEFAULT_OVERFLOW, DEFAULT_ROUNDING, OVERFLOWS, ROUNDINGS
-
-if TYPE_CHECKING:
-    from fxq.fixedpoint.format import Format
 
 _HLS_NAMES = {
     "floor": "AP_TRN",
@@ -45,8 +42,17 @@ _MODE_NAMES = sorted([*ROUNDINGS, *OVERFLOWS], key=len, reverse=True)
 _MODE = re.compile(rf"(?:{'|'.join(_MODE_NAMES).replace('-', '[-_ ]')})(?![^ ,])|[^ ,]+")
 
 
-def read(text: str) -> dict[str, Any]:
-    """The arguments of the `Format` that the text names."""
+class Fields(NamedTuple):
+    """What every notation states or implies."""
+
+    width: int
+    fraction: int
+    signed: bool
+    rounding: str
+    overflow: str
+
+
+def read(text: str) -> Fields:
     tidy = " ".join(text.lower().split()) if isinstance(text, str) else ""
     hls_modes = None
     if match := _Q.fullmatch(tidy):
@@ -64,12 +70,12 @@ def read(text: str) -> dict[str, Any]:
     else:
         raise FxqError(f"cannot read {text!r} as a format; write it as Q2.14, ap_fixed<16,2> or fxp-s16/14")
 
-    fields: dict[str, Any] = {"width": size[0], "fraction": size[1], "signed": sign != "u"}
+    named: dict[str, str] = {}
     for mode in _read_hls_modes(hls_modes) + _read_modes(modes):
         kind = "rounding" if mode in ROUNDINGS else "overflow"
-        if fields.setdefault(kind, mode) != mode:
-            raise FxqError(f"format {text!r} has two {kind} modes, {fields[kind]} and {mode}; keep one")
-    return fields
+        if named.setdefault(kind, mode) != mode:
+            raise FxqError(f"format {text!r} has two {kind} modes, {named[kind]} and {mode}; keep one")
+    return Fields(*size, sign != "u", named.get("rounding", DEFAULT_ROUNDING), named.get("overflow", DEFAULT_OVERFLOW))
 
 
 def _read_modes(text: str | None) -> list[str]:
@@ -87,26 +93,27 @@ def _read_hls_modes(text: str | None) -> list[str]:
     return [modes[name] for name in names]
 
 
-def write_q(format: "Format") -> str:
-    size = f"{'Q' if format.signed else 'UQ'}{format.integer}.{format.fraction}"
+def write_q(format: Fields) -> str:
+    size = f"{'Q' if format.signed else 'UQ'}{format.width - format.fraction}.{format.fraction}"
     modes = (format.rounding, format.overflow)
     return " ".join([size, *(mode for mode in modes if mode not in (DEFAULT_ROUNDING, DEFAULT_OVERFLOW))])
 
 
-def write_ap_fixed(format: "Format") -> str:
+def write_ap_fixed(format: Fields) -> str:
     rounding, overflow, lacking = _translate_modes(format, _HLS_NAMES)
-    text = f"ap_{'' if format.signed else 'u'}fixed<{format.width},{format.integer},{rounding},{overflow}>"
+    size = f"{format.width},{format.width - format.fraction}"
+    text = f"ap_{'' if format.signed else 'u'}fixed<{size},{rounding},{overflow}>"
     return f"{text} /* HLS has no {lacking} */" if lacking else text
 
 
-def write_matlab(format: "Format") -> str:
+def write_matlab(format: Fields) -> str:
     rounding, overflow, lacking = _translate_modes(format, _MATLAB_NAMES)
     size = f"{format.signed:d}, {format.width}, {format.fraction}"
     text = f"fi([], {size}, 'RoundingMethod', {rounding}, 'OverflowAction', {overflow})"
     return f"{text} % MATLAB has no {lacking}" if lacking else text
 
 
-def _translate_modes(format: "Format", names: dict[str, str]) -> tuple[str, str, str]:
+def _translate_modes(format: Fields, names: dict[str, str]) -> tuple[str, str, str]:
     """A tool's names for both modes, and the modes it lacks.
 
     Those become `?`, so that pasted code fails to compile where a near match would give other bits.

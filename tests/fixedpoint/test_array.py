@@ -109,3 +109,20 @@ def test_words_cannot_change():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(FxqError, match=message):
         call()
+
+
+def test_long_integers_among_floats_keep_every_bit():
+    assert FixedArray([2**60 + 1, 0.5], "Q62.0").words.tolist() == [2**60 + 1, 1]
+    mixed = FixedArray([[np.int64(-(2**55) - 1), 2.0**55], [0.25j, 2**62 + 1]], "Q60.2")
+    assert mixed.real.words.tolist() == [[-(2**57) - 4, 2**57], [0, 2**61 - 1]]
+    assert (mixed.imag.words.tolist(), mixed.overflows) == ([[0, 0], [1, 0]], 1)
+    with pytest.raises(FxqError, match="exactly"):
+        FixedArray([2**63 + 1, -1], "Q62.0 wrap")
+
+
+def test_a_single_value_converts_to_a_python_number():
+    x = FixedArray([0.3, -0.5j], "Q1.3")
+    assert (float(x.real[0]), float(FixedArray(0.3, "Q1.3")), complex(x[1])) == (0.25, 0.25, -0.5j)
+    for refused in (x[0], x.real):
+        with pytest.raises(TypeError):
+            float(refused)
