@@ -6,9 +6,28 @@ from difflib import get_close_matches
 from numbers import Integral
 from typing import Any
 
+_LONGEST_MESSAGE = 700
+_MANY_NUMBERS = re.compile(r"((?:\d[\d.e+\-j]*+[^\w.;']++){4})(?:\d[\d.e+\-j]*+[^\w.;']++|\.\.\.\W*){20,}(?=\d)")
+
 
 class FxqError(ValueError):
-    """Input that fxq cannot work with. The message is one line: the cause, then the remedy."""
+    """Input that fxq cannot work with: a bad setting, an unreadable file, or a cluster that fails.
+
+    The message is one line, with the cause and then the remedy. It is shortened in the middle if it quotes a long
+    value. The command line prints it, and ends with status 2.
+
+    >>> import fxq
+    >>> try:
+    ...     fxq.Format.parse("Q15")
+    ... except fxq.FxqError as error:
+    ...     print(error)
+    format 'Q15' is ambiguous; give the integer bits too, as in Q1.15
+    """
+
+    def __str__(self) -> str:
+        line = " ".join(part.strip() for part in super().__str__().splitlines())
+        line, half = _MANY_NUMBERS.sub(r"\1… ", line), _LONGEST_MESSAGE // 2
+        return line if len(line) <= _LONGEST_MESSAGE else f"{line[:half]} … {line[-half:]}"
 
 
 def choose(what: str, typed: object, known: Iterable[str]) -> str:
