@@ -43,7 +43,7 @@ def quantize(
 
     from fxq.files.capture import read_capture
     from fxq.quantizers.bitstream_file import write_bitstream
-    from fxq.quantizers.survey import KINDS, MAX_BITS, Survey
+    from fxq.quantizers.scoring import KINDS, MAX_BITS, Scorer
     from fxq.report.capture import print_scores, save_score_figure
     from fxq.report.terminal import print_json, progress_bar
 
@@ -53,7 +53,7 @@ def quantize(
     if bitstream and len(cases) > 1:
         raise FxqError("a bitstream has one quantizer and one rate; add, say, --quantizer trellis --bits 4")
     capture = read_capture(file, variable=variable, datatype=datatype, radix=radix)
-    survey = Survey(capture.samples)
+    scorer = Scorer(capture.samples)
     if out:
         prepare_file(out / "quantize.csv", file)
         prepare_file(out / "quantize.png", file)
@@ -61,16 +61,16 @@ def quantize(
         prepare_file(bitstream, file)
 
     click.echo(capture.reading, err=True)
-    click.echo(f"Trained on {survey.training.size:,} samples, scored on {survey.held_out.size:,} others.", err=True)
+    click.echo(f"Trained on {scorer.training.size:,} samples, scored on {scorer.held_out.size:,} others.", err=True)
     scores = []
     with progress_bar("Training") as progress:
         for case in cases:
-            scores.append(survey.score(*case))
+            scores.append(scorer.score(*case))
             progress(len(scores), len(cases))
     rows = [asdict(score) for score in scores]
 
     if bitstream:
-        size = write_bitstream(bitstream, survey.quantizer(*cases[0]), capture.samples)
+        size = write_bitstream(bitstream, scorer.quantizer(*cases[0]), capture.samples)
         click.echo(f"Wrote {bitstream}: {size:,} bytes.", err=True)
     if out:
         write_csv(out / "quantize.csv", rows)

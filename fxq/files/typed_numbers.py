@@ -44,18 +44,18 @@ def parse_numbers(cells: Sequence[str], locate: Callable[[int], str]) -> np.ndar
 
 def _decimal_mark(cells: Sequence[str], locate: Callable[[int], str]) -> str:
     """The last mark of the first cell that cannot be a count of thousands."""
-    doubtful, has_integers = None, False
+    ambiguous, has_integers = None, False
     for index, cell in enumerate(cells):
         if "." not in cell and "," not in cell:
             has_integers = True
         elif not _THOUSANDS.fullmatch(cell):
             return "," if cell.rfind(",") > cell.rfind(".") else "."
-        elif doubtful is None:
-            doubtful = index
+        elif ambiguous is None:
+            ambiguous = index
     # 1.234 among nothing but its like is a plain decimal. Beside 987 it may well be 1234.
-    if doubtful is not None and (has_integers or "," in cells[doubtful]):
+    if ambiguous is not None and (has_integers or "," in cells[ambiguous]):
         raise FxqError(
-            f"{locate(doubtful)} has {cells[doubtful]!r}, whose mark could be decimal or for thousands; "
+            f"{locate(ambiguous)} has {cells[ambiguous]!r}, whose mark could be decimal or for thousands; "
             "save the numbers without thousands separators, or with four decimals"
         )
     return "."

@@ -69,12 +69,25 @@ class VectorCoder(Coder):
 
 
 class KMeansQuantizer(Quantizer):
-    """A Lloyd-Max vector quantizer: `words` codewords, each for `dimension` consecutive real values.
+    """A vector quantizer, whose codebook is trained by k-means.
 
-    It is designed for `samples` if they are given, else for a Gaussian whose real values have deviation `std`.
+    Each vector x of `dimension` consecutive real values becomes the codeword c with the least ‖x - c‖², and each
+    codeword is the centroid of its vectors. The rate is log2(words) / dimension bits for each real value. Common
+    Gaussian codebooks ship with fxq. Others are trained on the spot, which for large ones takes minutes.
 
-    >>> KMeansQuantizer(256, 4).bits
-    2.0
+    Args:
+        words: The number of codewords, from 1 to 4096.
+        dimension: The real values in a codeword, from 1 to 32. A complex value is two.
+        samples: Real or complex values of any shape to train on, with at least words · dimension real values.
+            I and Q share the design. Without samples, it is for a Gaussian with zero mean.
+        std: The standard deviation of each real value of that Gaussian. It is not used with `samples`.
+        max_iterations: A design that has not converged after so many steps raises `FxqError`.
+
+    Use `encode`, `decode` and `distortion` on arrays of any shape; `bits` is the rate.
+
+    >>> quantizer = KMeansQuantizer(256, 4)
+    >>> quantizer.bits, quantizer.codebook.shape
+    (2.0, (256, 4))
     """
 
     _coder: VectorCoder

@@ -22,12 +22,24 @@ MAX_ITERATIONS = 20_000
 
 
 class LloydMaxQuantizer(ScalarQuantizer):
-    """The scalar quantizer with `levels` levels and the least mean squared error.
+    """A scalar quantizer whose levels are placed for the least mean squared error.
 
-    It is designed for `samples` if they are given, else for a Gaussian whose real values have deviation `std`.
+    Each real value x becomes the nearest of n levels, and each level is the centroid of its cell:
+    y_i = E[x | y_i is nearest to x]. On samples this gives a local optimum. The rate is log2(n) bits for each real
+    value, and n need not be a power of 2.
 
-    >>> LloydMaxQuantizer(4).levels.round(4)
-    array([-1.5104, -0.4528,  0.4528,  1.5104])
+    Args:
+        levels: Their number n, from 1 to 65,536.
+        samples: Real or complex values of any shape to train on, with at least one real value for each level.
+            I and Q share the design. Without samples, it is for a Gaussian with zero mean.
+        std: The standard deviation of each real value of that Gaussian. It is not used with `samples`.
+        max_iterations: A design that has not converged after so many steps raises `FxqError`.
+
+    Use `encode`, `decode` and `distortion` on arrays of any shape; `bits` is the rate.
+
+    >>> quantizer = LloydMaxQuantizer(4)
+    >>> quantizer.bits, quantizer.levels.round(4)
+    (2.0, array([-1.5104, -0.4528,  0.4528,  1.5104]))
     """
 
     def __init__(

@@ -19,7 +19,17 @@ INPUT_LIMIT = 2.0**26  # farther input is clipped, which keeps squared distances
 
 @dataclass(frozen=True)
 class Encoded:
-    """An encoded array: its packed bits, its shape, and whether it is complex."""
+    """What a quantizer's `encode` returns, and its `decode` takes. It does not hold the quantizer's tables.
+
+    Attributes:
+        data: The packed bits. Every 2^15 real values (rounded down to whole codewords) start a new byte.
+        shape: The shape of the array that was encoded.
+        is_complex: Whether its values were complex, and so count as two real ones each.
+
+    >>> import fxq
+    >>> fxq.UniformQuantizer(4).encode([-2.0, -0.5, 0.5, 2.0])  # the indices 0, 1, 2, 3 in two bits each
+    Encoded(data=b'\\x1b', shape=(4,), is_complex=False)
+    """
 
     data: bytes
     shape: tuple[int, ...]
@@ -37,11 +47,22 @@ class Quantizer:
 
     @property
     def bits(self) -> float:
-        """Packed bits for each real number of a long array."""
+        """The rate: packed bits for each real value of a long array. A complex value takes twice as many."""
         return 8 * self._bytes(self._segment) / self._segment
 
     def encode(self, values: ArrayLike) -> Encoded:
-        """The array as a bitstream."""
+        """Quantize an array, and pack its indices into bytes.
+
+        Args:
+            values: Finite real or complex numbers, of any shape. They are read in C order, I before Q.
+
+        Returns:
+            An `Encoded`, whose `data` has about `bits` / 8 bytes for each real value.
+
+        >>> import fxq
+        >>> len(fxq.LloydMaxQuantizer(16).encode(np.zeros((10, 100), complex)).data)
+        1000
+        """
         array = np.asarray(values)
         reals, parts = as_reals(array), []
         for start in range(0, reals.size, self._segment):
@@ -52,7 +73,19 @@ class Quantizer:
         return Encoded(b"".join(parts), array.shape, np.iscomplexobj(array))
 
     def decode(self, encoded: Encoded) -> np.ndarray:
-        """The reconstruction, in the shape of the array that was encoded."""
+        """Unpack what `encode` gave, and look up the values that its indices stand for.
+
+        Args:
+            encoded: From this quantizer, or from one with the same design.
+
+        Returns:
+            Float64 or complex128 values, in the shape of the array that was encoded.
+
+        >>> import fxq
+        >>> quantizer = fxq.LloydMaxQuantizer(4)
+        >>> quantizer.decode(quantizer.encode([0.1 - 3j])).round(4)
+        array([0.4528-1.5104j])
+        """
         count = math.prod(encoded.shape) * (2 if encoded.is_complex else 1)
         whole, rest = divmod(count, self._segment)
         length = self._bytes(self._segment)
@@ -65,7 +98,15 @@ class Quantizer:
         return (reals.view(complex) if encoded.is_complex else reals).reshape(encoded.shape)
 
     def distortion(self, values: ArrayLike) -> float:
-        """The mean of |x - decode(encode(x))|²."""
+        """The mean squared error on an array of any shape: the mean of |x - decode(encode(x))|² over its values x.
+
+        The error of a complex value is the sum of those of its two parts.
+
+        >>> import fxq
+        >>> samples = np.random.default_rng(0).standard_normal(100_000)
+        >>> round(fxq.LloydMaxQuantizer(2).distortion(samples), 2)  # 1 - 2/π
+        0.36
+        """
         array = np.asarray(values)
         if not array.size:
             raise FxqError("an empty array has no distortion; pass at least one value")

@@ -83,12 +83,27 @@ def search_operations(states: int, pace: int) -> float:
 
 
 class TrellisQuantizer(Quantizer):
-    """A trellis-coded quantizer with at most `bits` bits for each real value, which need not be whole.
+    """A trellis-coded quantizer, which gains on a scalar one by choosing the levels of many values together.
 
-    It is designed for `samples` if they are given, else for a Gaussian whose real values have deviation `std`.
+    The levels are split into four subsets, and a path through a trellis says which subset each value may use.
+    The Viterbi algorithm finds the path and the levels y with the least Σ (x_n - y_n)². Stored are the bits of the
+    path, and each value's place in its subset.
+
+    Args:
+        bits: The rate, from 0.25 to 12 bits for each real value. It is rounded down by less than 1/16 bit.
+        samples: Real or complex values of any shape to train on, with at least one real value for each level.
+            I and Q share the design. Without samples, it is for a Gaussian with zero mean.
+        states: Of the trellis: 4, 8, 16, 32, 64, 128 or 256. More give less error, and take longer.
+        std: The standard deviation of each real value of that Gaussian. It is not used with `samples`.
+        max_iterations: A design that has not converged after so many steps raises `FxqError`.
+
+    Use `encode`, `decode` and `distortion` on arrays of any shape; `bits` is the rate.
 
     >>> TrellisQuantizer(0.5, states=64).bits
     0.5
+    >>> samples = np.random.default_rng(0).standard_normal(100_000)
+    >>> round(TrellisQuantizer(2).distortion(samples), 2)  # Lloyd-Max gives 0.12
+    0.09
     """
 
     _coder: TrellisCoder

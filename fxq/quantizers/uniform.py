@@ -11,12 +11,22 @@ from fxq.quantizers.scalar import MAX_LEVELS, ScalarQuantizer, SortedSamples, ga
 
 
 class UniformQuantizer(ScalarQuantizer):
-    """The uniform quantizer with `levels` levels and the least mean squared error.
+    """A scalar quantizer with equally spaced levels, as in an ADC, at the step that gives the least squared error.
 
-    It is designed for `samples` if they are given, else for a Gaussian whose real values have deviation `std`.
+    Each real value becomes the nearest of the n levels c + Δ · (i - (n - 1) / 2), for i from 0 to n - 1. The design
+    chooses the step Δ and the centre c. The rate is log2(n) bits for each real value, and n need not be a power of 2.
 
-    >>> UniformQuantizer(4).levels.round(4)
-    array([-1.4935, -0.4978,  0.4978,  1.4935])
+    Args:
+        levels: Their number n, from 1 to 65,536.
+        samples: Real or complex values of any shape to train on, with at least one real value for each level.
+            I and Q share the design. Without samples, it is for a Gaussian with zero mean.
+        std: The standard deviation of each real value of that Gaussian. It is not used with `samples`.
+
+    Use `encode`, `decode` and `distortion` on arrays of any shape; `bits` is the rate.
+
+    >>> quantizer = UniformQuantizer(4)
+    >>> quantizer.bits, quantizer.levels.round(4)
+    (2.0, array([-1.4935, -0.4978,  0.4978,  1.4935]))
     """
 
     def __init__(self, levels: int, samples: ArrayLike | None = None, *, std: float = 1.0) -> None:

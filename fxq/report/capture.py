@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from fxq.quantizers.survey import KINDS, Score
+from fxq.quantizers.scoring import KINDS, Score
 from fxq.report.figure import drawing, look
 from fxq.report.terminal import print_table
 

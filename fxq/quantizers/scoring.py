@@ -38,8 +38,8 @@ class Score:
     note: str = ""
 
 
-class Survey:
-    """Samples dealt at random into a set that trains the quantizers and a set that scores them."""
+class Scorer:
+    """Splits samples at random into a set that trains the quantizers and a held-out set that scores them."""
 
     def __init__(self, samples: np.ndarray) -> None:
         reals = as_reals(samples)
@@ -47,10 +47,10 @@ class Survey:
             needed = MIN_REALS * samples.size // max(reals.size, 1)
             raise FxqError(f"{samples.size} samples are too few to train and score on; give at least {needed}")
         runs = reals[: reals.size - reals.size % _RUN].reshape(-1, _RUN)
-        dealt = np.random.default_rng(0).choice(len(runs), min(len(runs), 2 * MAX_REALS // _RUN), replace=False)
+        picked = np.random.default_rng(0).choice(len(runs), min(len(runs), 2 * MAX_REALS // _RUN), replace=False)
         dtype = complex if np.iscomplexobj(samples) else float
         self.training, self.held_out = (
-            runs[half].astype(float).reshape(-1).view(dtype) for half in np.array_split(dealt, 2)
+            runs[half].astype(float).reshape(-1).view(dtype) for half in np.array_split(picked, 2)
         )
         if any((half == half[0]).all() for half in (self.training, self.held_out)):
             raise FxqError("the samples are constant, or nearly all of them are; give a capture with a signal")

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from fxq.errors import FxqError
-from fxq.quantizers.survey import KINDS, MAX_REALS, Survey
+from fxq.quantizers.scoring import KINDS, MAX_REALS, Scorer
 
 
 def gaussian(rng, count):
@@ -15,7 +15,7 @@ def gaussian(rng, count):
     [("uniform", 1, 4.40), ("uniform", 4, 19.38), ("lloyd-max", 2, 9.30), ("lloyd-max", 4, 20.22)],
 )
 def test_gaussian_samples_meet_the_tables_of_max_at_any_scale_and_offset(rng, kind, bits, snr_db):
-    score = Survey(300 * gaussian(rng, 200_000) + (2048 + 2048j)).score(kind, bits)
+    score = Scorer(300 * gaussian(rng, 200_000) + (2048 + 2048j)).score(kind, bits)
     assert score.snr_db == pytest.approx(snr_db, abs=0.08)
     assert score.limit_db == pytest.approx(6.0206 * bits, abs=1e-3)
 
@@ -23,36 +23,36 @@ def test_gaussian_samples_meet_the_tables_of_max_at_any_scale_and_offset(rng, ki
 def test_uniform_clipping_is_the_gaussian_tail_beyond_the_last_cell(rng):
     best_step_for_8_levels = 0.586
     expected = 2 * norm.sf(4 * best_step_for_8_levels)
-    assert Survey(gaussian(rng, 200_000)).score("uniform", 3).clipping == pytest.approx(expected, rel=0.08)
+    assert Scorer(gaussian(rng, 200_000)).score("uniform", 3).clipping == pytest.approx(expected, rel=0.08)
 
 
 def test_vectors_and_paths_gain_on_scalars_but_not_on_the_limit(rng):
-    survey = Survey(gaussian(rng, 30_000))
-    scalar, vector, trellis = (survey.score(kind, 1) for kind in ("lloyd-max", "k-means", "trellis"))
+    scorer = Scorer(gaussian(rng, 30_000))
+    scalar, vector, trellis = (scorer.score(kind, 1) for kind in ("lloyd-max", "k-means", "trellis"))
     assert scalar.snr_db < vector.snr_db < trellis.snr_db < trellis.limit_db
-    assert [survey.quantizer(kind, 1).bits for kind in KINDS] == [1] * 4
+    assert [scorer.quantizer(kind, 1).bits for kind in KINDS] == [1] * 4
 
 
 def test_a_large_codebook_is_not_scored_on_what_it_memorised(rng):
-    survey = Survey(gaussian(rng, 2048))
-    score = survey.score("k-means", 4)
-    on_training = 10 * np.log10(2 / survey.quantizer("k-means", 4).distortion(survey.training))
+    scorer = Scorer(gaussian(rng, 2048))
+    score = scorer.score("k-means", 4)
+    on_training = 10 * np.log10(2 / scorer.quantizer("k-means", 4).distortion(scorer.training))
     assert score.snr_db < score.limit_db < on_training
 
 
 def test_the_sets_are_bounded_disjoint_and_drawn_from_the_whole_capture():
-    survey = Survey(np.arange(3 * MAX_REALS))
-    assert survey.training.size == survey.held_out.size == MAX_REALS
-    assert not np.isin(survey.training, survey.held_out).any()
-    assert survey.training[:10_000].mean() == pytest.approx(1.5 * MAX_REALS, rel=0.1)
+    scorer = Scorer(np.arange(3 * MAX_REALS))
+    assert scorer.training.size == scorer.held_out.size == MAX_REALS
+    assert not np.isin(scorer.training, scorer.held_out).any()
+    assert scorer.training[:10_000].mean() == pytest.approx(1.5 * MAX_REALS, rel=0.1)
 
 
 def test_scores_without_an_snr_say_why(rng):
-    assert Survey(rng.choice([-3.0, 3.0], 400)).score("lloyd-max", 1).note == "lossless"
-    survey = Survey(gaussian(rng, 100))
+    assert Scorer(rng.choice([-3.0, 3.0], 400)).score("lloyd-max", 1).note == "lossless"
+    scorer = Scorer(gaussian(rng, 100))
     for kind, bits, note in [("lloyd-max", 8, "too few samples"), ("k-means", 6, "at most 5 bits")]:
-        assert survey.score(kind, bits).snr_db is None
-        assert note in survey.score(kind, bits).note
+        assert scorer.score(kind, bits).snr_db is None
+        assert note in scorer.score(kind, bits).note
 
 
 @pytest.mark.parametrize(
@@ -61,4 +61,4 @@ def test_scores_without_an_snr_say_why(rng):
 )
 def test_refusals(samples, message):
     with pytest.raises(FxqError, match=message):
-        Survey(samples)
+        Scorer(samples)
