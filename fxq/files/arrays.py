@@ -39,6 +39,8 @@ class StoredArray:
     description: str
     dimensions: tuple[str, ...] = ()
     """The file's names for the axes, if it has any."""
+    column_major: bool = False
+    """Whether the file's writer leaves out trailing axes of size one, as MATLAB does."""
 
 
 def read_array(path: str | Path, variable: str | None = None) -> StoredArray:
@@ -58,7 +60,7 @@ def read_array(path: str | Path, variable: str | None = None) -> StoredArray:
     if len(values) == 2 and any(map(np.iscomplexobj, values)):
         raise FxqError(f"{listing(chosen)} of {path} are not both real; name one with --variable")
     joined = join_parts(*values) if len(values) == 2 else values[0]
-    return StoredArray(joined, _description(chosen, loaded[0].dtype), chosen[0].dimensions)
+    return StoredArray(joined, _description(chosen, loaded[0].dtype), chosen[0].dimensions, chosen[0].column_major)
 
 
 def as_signal(path: str | Path, values: np.ndarray) -> np.ndarray:

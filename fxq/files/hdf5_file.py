@@ -69,7 +69,7 @@ def _variable(name: str, dataset: "h5py.Dataset", column_major: bool) -> Variabl
         return Variable(name, (0, 0), lambda: np.empty((0, 0)))
     attributes = _attributes(dataset)
     if column_major:  # HDF5 lists the axes of such a writer backwards
-        return Variable(name, dataset.shape[::-1], lambda: _load(dataset).T, attributes)
+        return Variable(name, dataset.shape[::-1], lambda: _load(dataset).T, attributes, column_major=True)
     return Variable(name, dataset.shape, lambda: _load(dataset), attributes, _dimensions(dataset), dataset.is_scale)
 
 

@@ -69,7 +69,7 @@ def _variables(
     shape = () if class_ == _OPAQUE_CLASS else tuple(np.frombuffer(next(header), order + "u4").tolist())
     name = field or _text(next(header))
     if class_ in _NUMBER_CLASSES and not flags & _LOGICAL:
-        yield Variable(name, shape, partial(_numbers, fetch, flags, shape, order))
+        yield Variable(name, shape, partial(_numbers, fetch, flags, shape, order), column_major=True)
     elif class_ == _STRUCT_CLASS and math.prod(shape) == 1 and length <= 16 * MAX_VALUES:
         _, _, _, name_width, names, *fields = (body for _, body in _elements(fetch(length), order))
         (width,) = struct.unpack(order + "I", name_width)

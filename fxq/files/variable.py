@@ -27,6 +27,8 @@ class Variable:
     """The file's names for the axes, if it has any."""
     is_coordinate: bool = False
     """Whether it only labels an axis of another variable."""
+    column_major: bool = False
+    """Whether it comes from MATLAB or the like, which leave out trailing axes of size one."""
 
     @property
     def size(self) -> int:

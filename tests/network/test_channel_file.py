@@ -1,10 +1,12 @@
 from itertools import permutations
 
+import h5py
 import numpy as np
 import pytest
+import scipy.io
 
 from fxq.errors import FxqError
-from fxq.network.channel_file import read_channels
+from fxq.network.channel_file import channels_from_array, read_channels
 
 AXES = ("drop", "ap", "antenna", "user")
 
@@ -119,3 +121,64 @@ def test_deepmimos_layout_has_stacked_antennas_and_an_axis_for_each_users_antenn
 
 def test_a_second_axis_of_drops_gets_a_notice(read, gains):
     assert "subcarrier" in read(gains.reshape(6, 3, 2, 5, 2), axes="drop,ap,antenna,user,drop").notices[0]
+
+
+def test_trailing_axes_of_size_one_may_be_named_though_they_are_not_stored(read, tmp_path, gains):
+    stacked = gains[0].reshape(12, 5)
+    scipy.io.savemat(tmp_path / "h.mat", {"H": stacked})
+    for file in (
+        read_channels(tmp_path / "h.mat", axes="antenna,user,drop", aps=3),
+        read(stacked, axes="antenna,user,drop", aps=3),
+    ):
+        np.testing.assert_array_equal(file.gains[:, :, 0], gains[:1])
+    scipy.io.savemat(tmp_path / "h.mat", {"H": gains[..., 0]})
+    one_user = read_channels(tmp_path / "h.mat", axes="drop,ap,antenna,user")
+    np.testing.assert_array_equal(one_user.gains[:, :, 0], gains[..., :1])
+
+
+def test_a_files_own_names_for_its_axes_are_honoured(tmp_path, gains):
+    def read(labels, **options):
+        with h5py.File(tmp_path / "h.h5", "w") as file:
+            for axis, label in zip(file.create_dataset("H", data=gains.T).dims, labels.split(), strict=True):
+                axis.label = label
+        return read_channels(tmp_path / "h.h5", **options)
+
+    np.testing.assert_array_equal(read("Users antenna AP drop").gains[:, :, 0], gains)
+    with pytest.raises(FxqError, match="calls its axes user,element,site,time"):
+        read("user element site time")
+    assert not read("user element site time", axes="user,antenna,ap,drop").notices
+    assert "overrides" in read("user element site time", axes="drop,ap,antenna,user").notices[0]
+
+
+def test_what_is_all_zero_gets_a_notice_but_for_dead_antennas_and_aps(read, gains):
+    gains[:, 1] = gains[:, :, 2] = 0
+    assert not read(gains).notices
+    gains[4:] = 0
+    (notice,) = read(gains).notices
+    assert notice.startswith("2 of 6 drops are all zero (first at index 4)")
+    gains[0, ..., 3] = 0
+    notices = read(np.stack([gains, 0 * gains], -1), axes="drop,ap,antenna,user,subcarrier").notices
+    assert [notice[:14] for notice in notices] == ["2 of 6 drops a", "1 of 2 coheren", "1 of 20 users'"]
+
+
+def test_an_array_reads_as_its_file_does_and_is_copied(read, gains):
+    options = {"axes": "drop,subcarrier,antenna,user", "aps": 2}
+    assert channels_from_array(gains.tolist(), **options).digest == read(gains, **options).digest
+    assert not np.shares_memory(channels_from_array(gains).gains, gains)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        (np.ones((2, 3)), r"the channel array has shape \(2, 3\)"),
+        (np.full((1, 1, 1, 1), np.nan), "NaN"),
+        (np.ma.masked_equal(np.eye(2), 0), "masked"),
+        (np.ones((0, 2, 2, 2)), "0 values"),
+        (np.broadcast_to(1j, (2**14, 2**14)), "above the limit"),
+        ([[1, 2], [3]], "do not form an array"),
+        ({"H": 1}, "type object"),
+    ],
+)
+def test_an_array_is_checked_as_a_file_is(values, message):
+    with pytest.raises(FxqError, match=message):
+        channels_from_array(values)
