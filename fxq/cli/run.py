@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from fxq.cli import options
+from fxq.errors import whole_number
 from fxq.files.output import prepare_file
 
 
@@ -13,11 +14,19 @@ from fxq.files.output import prepare_file
 @options.scenario
 @click.option("--by-ap", is_flag=True, help="Show one drop AP by AP, with the link rates")
 @options.drop
+@click.option("--ap", metavar="N", help="The AP whose bits --by-ap draws across a band [default: the last]")
 @options.workers
 @options.as_json
 @click.option("--out", metavar="DIR", help="Save the results there, and resume from its finished points")
 def run(
-    by_ap: bool, drop: str, jobs: Any, scheduler: str | None, as_json: bool, out: str | None, **settings: Any
+    by_ap: bool,
+    drop: str,
+    ap: str | None,
+    jobs: Any,
+    scheduler: str | None,
+    as_json: bool,
+    out: str | None,
+    **settings: Any,
 ) -> None:
     """Measure the SE of a scenario, beside the paper's model.
 
@@ -31,10 +40,12 @@ def run(
     if out is not None:
         prepare_file(Path(out) / ("by_ap.toml" if by_ap else "results.toml"), settings["file"])
     if by_ap:
-        _run_by_ap(options.one_scenario(scenarios, "--by-ap"), drop, as_json, out)
+        _run_by_ap(options.one_scenario(scenarios, "--by-ap"), drop, ap, as_json, out)
         return
     if drop != "0":
         raise click.UsageError("--drop picks the drop of --by-ap; for the number of drops use --drops.")
+    if ap is not None:
+        raise click.UsageError("--ap picks the AP that --by-ap draws; for the number of APs use --aps.")
     with progress_bar("Drops") as progress:
         results = sweep(scenarios, jobs=jobs, scheduler=scheduler, out=out, progress=progress)
     if out is not None:  # first, since a closed pipe ends the printing
@@ -46,12 +57,18 @@ def run(
     report.warn(results)
 
 
-def _run_by_ap(scenario: Any, drop: Any, as_json: bool, out: str | None) -> None:
+def _run_by_ap(scenario: Any, drop: Any, ap: Any, as_json: bool, out: str | None) -> None:
     from fxq.emulation.by_ap import by_ap
     from fxq.report import by_ap as report
     from fxq.report.terminal import print_json
+    from fxq.scenarios.setup import set_up
 
+    if ap is not None:
+        setup = set_up(scenario)
+        ap = whole_number("ap", ap, 1, setup.aps)
+        if out is None or setup.band.blocks == 1:
+            raise click.UsageError("--ap picks the AP in the picture of a band; give --out, and a band.")
     rows = by_ap(scenario, drop)
     if out is not None:
-        report.save_rows(Path(out), rows, scenario, int(drop))
+        report.save_rows(Path(out), rows, scenario, int(drop), ap)
     (print_json if as_json else report.print_rows)(rows)

@@ -8,6 +8,8 @@ from typing import Any
 
 from fxq import __version__
 from fxq.files.output import write_atomically, write_csv
+from fxq.report import settings
+from fxq.report.band_plot import save_band_plot
 from fxq.report.terminal import note, print_table
 from fxq.scenarios.scenario import Scenario
 from fxq.scenarios.scenario_file import save_scenarios
@@ -34,20 +36,21 @@ def print_rows(rows: Sequence[Row]) -> None:
     print_table("Bits for each stored vector; link rates in Gbit/s; SE per user in bit/s/Hz", headings, cells)
 
 
-def save_rows(folder: Path, rows: Sequence[Row], scenario: Scenario, drop: int) -> None:
-    stamp = {
-        "drop": drop,
-        "seed": scenario.seed,
-        "fxq_version": __version__,
-        "format_version": FORMAT_VERSION,
-    }
+def save_rows(folder: Path, rows: Sequence[Row], scenario: Scenario, drop: int, ap: int | None) -> None:
+    """On a band also the picture of that AP's bits; by default of the last, which waits longest."""
+    setup = set_up(scenario)
+    stamp = {"drop": drop, "seed": scenario.seed, "fxq_version": __version__, "format_version": FORMAT_VERSION}
     write_atomically(folder / "by_ap.json", json.dumps([row | stamp for row in rows], indent=2))
-    write_csv(
-        folder / "by_ap.csv",
-        [row | {"component_bits": " ".join(map(_bits, row["component_bits"]))} | stamp for row in rows],
-    )
-    save_scenarios(folder / "by_ap.toml", [set_up(scenario).scenario])
-    note(f"Wrote by_ap.json, .csv and .toml in {folder}")
+    lists = {"component_bits": _bits, "block_bits": _bits, "block_snr_db": _decibels}
+    cells = [row | {key: " ".join(map(text, row[key])) for key, text in lists.items()} | stamp for row in rows]
+    write_csv(folder / "by_ap.csv", cells)
+    save_scenarios(folder / "by_ap.toml", [setup.scenario])
+    if setup.band.blocks == 1:
+        note(f"Wrote by_ap.json, .csv and .toml in {folder}")
+        return
+    title = f"Drop {drop}: {settings.shared([setup.scenario])}"
+    save_band_plot(folder / "by_ap.png", rows, setup.band, ap or setup.topology.order[-1] + 1, title)
+    note(f"Wrote by_ap.json, .csv, .toml and .png in {folder}")
 
 
 def _components(bits: Sequence[float | None]) -> str:
@@ -57,6 +60,10 @@ def _components(bits: Sequence[float | None]) -> str:
 
 def _bits(bits: float | None) -> str:
     return "inf" if bits is None else f"{round(bits, 2):g}"
+
+
+def _decibels(snr: float | None) -> str:
+    return "-inf" if snr is None else f"{snr:.2f}"
 
 
 def _gigabits(rate: float | None) -> str:

@@ -148,3 +148,11 @@ def test_a_file_and_the_subcarriers_must_agree(tmp_path):
         fxq.run(replace(scenario, subcarriers=8))
     with pytest.raises(fxq.FxqError, match="for generated channels"):
         fxq.run(replace(scenario, coherence_subcarriers=3))
+
+
+def test_the_view_by_ap_draws_the_band(command, tmp_path):
+    options = "--by-ap --aps 4 --antennas 8 --subcarriers 48 --coherence-subcarriers 12 --memory 99B --out here"
+    assert command(f"run {options} --scheme vc-model --ap 1")[0] == 0
+    assert (tmp_path / "here" / "by_ap.png").read_bytes().startswith(b"\x89PNG")
+    status, _, errors = command(f"run {options} --ap 5")
+    assert (status, "from 1 to 4" in errors) == (2, True)
