@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from fxq.errors import FxqError
@@ -53,6 +54,14 @@ def is_text(path: Path) -> bool:
     if _CONTROL.search(text) or len(text.encode("ascii", "ignore")) < 0.7 * len(text):
         return False
     return "\n" in text or "\r" in text or len(re.findall(r"[\d+\-.,; \t]", text)) > 0.8 * len(text)
+
+
+def refuse_look_alike(path: str | Path, text: str, line: int, column: int) -> None:
+    """Name the character at which a parser stopped, unless it is ASCII. Pasted spaces and quotes can look plain."""
+    character = text.split("\n")[line - 1][column - 1 : column]
+    if not character.isascii():
+        name = f"{unicodedata.name(character, 'unnamed').lower()} (U+{ord(character):04X})"
+        raise FxqError(f"line {line} of {path} has the character {name} in column {column}; retype it as plain ASCII")
 
 
 def _encoding(content: bytes) -> str:

@@ -14,7 +14,7 @@ import tomli_w
 from fxq.errors import FxqError, choose
 from fxq.files.arrays import ARRAY_SUFFIXES
 from fxq.files.output import write_atomically
-from fxq.files.text import read_text
+from fxq.files.text import read_text, refuse_look_alike
 from fxq.fixedpoint.signals import Formats
 from fxq.scenarios.scenario import SETTINGS, Scenario, as_record
 from fxq.scenarios.settings import signal_formats
@@ -38,8 +38,11 @@ def load_scenarios(path: str | Path, **overrides: Any) -> list[Scenario]:
                 table["channels"] = Path(path).parent / table["channels"]
             Scenario().vary(**{name: value for name, value in table.items() if name not in overrides})
     except json.JSONDecodeError as error:
+        refuse_look_alike(path, text, error.lineno, error.colno)
         raise FxqError(f"{path} is not valid JSON ({error}); use the results as fxq run wrote them") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
+        if place := re.search(r"at line (\d+), column (\d+)", str(error)):
+            refuse_look_alike(path, text, int(place[1]), int(place[2]))
         raise FxqError(f'{path}: {error}; write key = value, with text in quotes: memory = "64KB"') from None
     except ValueError as error:
         raise FxqError(f"{path}: {error}") from None

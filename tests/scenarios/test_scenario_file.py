@@ -52,6 +52,13 @@ def test_files_as_people_save_them(tmp_path, content):
         ("version = 2", "upgrade fxq"),
         ("point = 3", r"\[\[point\]\]"),
         ('[{"se": 1}]', "not a whole fxq result"),
+        ('{"format_version": 1, "scenario": 3}', "a table of keys is missing"),
+        ('{"format_version": 1, "scenario": {"colour": 1}}', "unknown setting 'colour'; .* upgrade fxq"),
+        ("aps = 2\nmemory\u00a0= '1KB'", r"no-break space \(U\+00A0\) in column 7"),
+        ("aps = 2\u200b", "zero width space"),
+        ("memory = \u201c1KB\u201d", "left double quotation mark"),
+        ("snr = \u22125", "minus sign"),
+        ('{"scenario":\u00a0{}}', "no-break space"),
         ("[{", "not valid JSON"),
     ],
 )

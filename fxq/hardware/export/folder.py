@@ -26,8 +26,8 @@ def ap_folder(number: int) -> str:
     return f"ap{number}"
 
 
-def replace_export(folder: Path, files: Mapping[str, Callable[[], str]], manifest: dict[str, Any]) -> None:
-    """Remove any older export, then write these files, each made only when its turn comes, and last the manifest."""
+def replace_export(folder: Path, files: Mapping[str, Callable[[], str]], manifest: dict[str, Any]) -> dict[str, Any]:
+    """Remove any older export, and write these files, each made in its turn. Last, write the manifest and give it."""
     require_room(folder, *files)
     try:
         _remove_export(folder)
@@ -40,7 +40,7 @@ def replace_export(folder: Path, files: Mapping[str, Callable[[], str]], manifes
         text = f"{_first_line(name)}\n{make()}"
         write_atomically(folder / name, text)
         checksums[name] = checksum(text)
-    write_manifest(folder, {"format": FORMAT, **manifest, "files": checksums})
+    return write_manifest(folder, {"format": FORMAT, **manifest, "files": checksums})
 
 
 def require_room(folder: Path, *names: str) -> None:
@@ -52,8 +52,10 @@ def require_room(folder: Path, *names: str) -> None:
             raise FxqError(f"{blocked or path} is not from fxq export; move it away, or choose another folder")
 
 
-def write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
-    write_atomically(folder / MANIFEST, json.dumps(manifest | {"checksum": _seal(manifest)}, indent=1) + "\n")
+def write_manifest(folder: Path, manifest: dict[str, Any]) -> dict[str, Any]:
+    sealed = manifest | {"checksum": _seal(manifest)}
+    write_atomically(folder / MANIFEST, json.dumps(sealed, indent=1) + "\n")
+    return sealed
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

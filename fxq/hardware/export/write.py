@@ -77,8 +77,7 @@ def export(scenario: Scenario, folder: str | Path, *, ap: int | None = None, dro
         "aps": aps,
         "simulate": SCRIPT if SCRIPT in files else None,
     }
-    replace_export(folder, files, manifest)
-    return manifest
+    return replace_export(folder, files, manifest)
 
 
 def _require_exportable(setup: Setup, design: Design, chosen: list[int]) -> None:

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from fxq import Scenario
+from fxq import export as export_to
 from fxq.hardware.export.folder import checksum, read_manifest, write_manifest
 
 GOLDEN = Path("golden")
@@ -207,3 +209,8 @@ class TestDamage:
                 forged = json.loads(text, object_hook=lambda t, k=key, v=value: t | {k: v} if k in t else t)
                 write_manifest(GOLDEN, forged)
                 assert fxq("check golden", status=2).startswith("error: ")
+
+
+def test_the_manifest_that_export_returns_is_the_one_in_the_folder():
+    manifest = export_to(Scenario(parents=[2, 0], antennas=4, users=2, samples=16), GOLDEN, ap=2)
+    assert manifest == json.loads((GOLDEN / "manifest.json").read_text())
