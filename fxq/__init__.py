@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fxq.errors import FxqError as FxqError
     from fxq.fixedpoint.array import FixedArray as FixedArray
     from fxq.fixedpoint.format import Format as Format
+    from fxq.hardware.cost.cost import cost as cost
     from fxq.hardware.export.check import check as check
     from fxq.hardware.export.write import export as export
     from fxq.hardware.sizing.size import size as size
@@ -41,6 +42,7 @@ _HOMES = {
     "UniformQuantizer": "quantizers.uniform",
     "by_ap": "emulation.by_ap",
     "check": "hardware.export.check",
+    "cost": "hardware.cost.cost",
     "export": "hardware.export.write",
     "load_scenarios": "scenarios.scenario_file",
     "run": "sweeps.sweep",

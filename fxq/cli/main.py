@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import click
 
 from fxq import __version__
+from fxq.cli.cost import cost
 from fxq.cli.export import check, export
 from fxq.cli.quantize import decode, quantize
 from fxq.cli.run import run
@@ -16,7 +17,7 @@ from fxq.errors import FxqError
 HELP_OPTIONS = {"help_option_names": ["-h", "--help"], "max_content_width": 110}
 
 
-@click.group(context_settings=HELP_OPTIONS, commands=[run, size, export, check, quantize, decode])
+@click.group(context_settings=HELP_OPTIONS, commands=[run, size, cost, export, check, quantize, decode])
 @click.version_option(__version__, prog_name="fxq")
 def fxq() -> None:
     """Bit-true emulation of cell-free massive MIMO with limited memory at the access points."""

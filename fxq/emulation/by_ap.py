@@ -8,6 +8,7 @@ import numpy as np
 
 from fxq.emulation.drop import Drop, one_drop
 from fxq.emulation.emulator import Emulator
+from fxq.emulation.hardware import hardware_of
 from fxq.emulation.measure import closed_form
 from fxq.errors import FxqError
 from fxq.scenarios.scenario import Scenario
@@ -36,9 +37,10 @@ def by_ap(scenario: Scenario, drop: int = 0) -> list[dict[str, Any]]:
         raise FxqError(f"{scenario.scheme} bounds the whole network and has no figures for each AP; use wz-model")
     figures = dict(_emulated(drawn) if setup.scheme.planner else _modelled(drawn))
     fronthaul, adc_bits = setup.fronthaul, 2 * setup.formats.adc.width
+    budgets = [hardware.budget for hardware in hardware_of(setup)] if setup.holds_all else setup.bits_per_vector
     rows = []
     for ap, (parent, level) in enumerate(zip(setup.topology.parents, setup.topology.levels, strict=True)):
-        own, budget = figures[ap], float(setup.bits_per_vector[ap])
+        own, budget = figures[ap], float(budgets[ap])
         component_bits = (setup.band.shares @ own.cell_bits).tolist()
         # Without a limit the model's components are infinitely fine; hardware would hold ADC words.
         widest = float(np.where(own.cell_bits == math.inf, adc_bits, own.cell_bits).max(initial=0))

@@ -7,13 +7,15 @@ import numpy as np
 
 from fxq.emulation.access_point import AccessPoint, Covariances, Trace, join_branches
 from fxq.emulation.drop import Drop
+from fxq.emulation.hardware import hardware_of, options_of
 from fxq.fixedpoint.blocks import DataPath
 from fxq.network.budget import image_budget
 from fxq.rls.fixed import FixedRls
 from fxq.rls.floating import FloatRls
 from fxq.rls.rls import Rls
+from fxq.storage.dimensioning import restrict
 from fxq.storage.plan import Plan, plan_within_budget
-from fxq.storage.site import Options, Site, sites_of
+from fxq.storage.site import Site, sites_of
 from fxq.theory import model
 from fxq.theory.measured_se import ExpectedErrors
 
@@ -99,11 +101,11 @@ class Emulator:
 
 def _plans(drop: Drop, path: DataPath) -> Iterator[tuple[Site, Plan]]:
     """The firmware's part. It works in floats from CSI alone, so both arithmetics get the same tables."""
-    setup, scenario = drop.setup, drop.setup.scenario
-    whole_bits = scenario.packing == "whole-bit"
-    options = Options(setup.formats, setup.band, whole_bits, scenario.states, setup.across_band, setup.bounds)
+    setup = drop.setup
     budgets = [image_budget(bits, setup.band.vectors) for bits in setup.bits_per_vector]
-    sites = sites_of(drop.whitened, drop.principal, budgets, options)
+    sites = sites_of(drop.whitened, drop.principal, budgets, options_of(setup))
+    if setup.holds_all:
+        sites = list(map(restrict, sites, hardware_of(setup)))
     planner, firmware = setup.scheme.load(), FloatRls(setup.users, setup.band)
     gammas: dict[int, np.ndarray] = {}
     csi_errors = (1 - 1 / drop.channels.noise).tolist()

@@ -11,6 +11,7 @@ from fxq.errors import choose
 from fxq.storage.schemes import REAL_SCHEMES
 
 BASELINE = "ec-bfp"
+RAM = {"samples KB": "sample_bits", "tables KB": "table_bits", "working KB": "working_bits"}
 
 
 @click.command(cls=options.Command, context_settings=HELP_OPTIONS)
@@ -20,11 +21,11 @@ BASELINE = "ec-bfp"
 @click.option("--out", default="results/compare_schemes", metavar="DIR", show_default=True, help="Folder for the CSV")
 def compare_schemes(baseline_memory: str, jobs: Any, scheduler: str | None, out: str, **typed: Any) -> None:
     """For each real scheme: its SE, its cost, and the memory in which it matches block floating point."""
-    from fxq.emulation.drop import one_drop
     from fxq.files.output import prepare_folder, write_csv
-    from fxq.hardware.cost import network_storage_cost
+    from fxq.hardware.cost.cost import cost
     from fxq.hardware.sizing.memory import size_memory
     from fxq.report import settings
+    from fxq.report.cost import kilobytes
     from fxq.report.results import flat_row
     from fxq.report.terminal import note, print_table, progress_bar
     from fxq.scenarios.setup import set_up
@@ -41,24 +42,30 @@ def compare_schemes(baseline_memory: str, jobs: Any, scheduler: str | None, out:
         sizings = size_memory(scenarios, baseline.se, workers, progress).candidates
     rows: list[dict[str, Any]] = [
         flat_row(result)
-        | network_storage_cost(one_drop(result.scenario, 0))._asdict()
+        | _costs(cost(result.scenario))
         | {"matching_memory": sizing.result.scenario.memory if sizing.is_reached else None}
         for result, sizing in zip(results, sizings, strict=True)
     ]
     write_csv(folder / "schemes.csv", rows)
     print_table(
         settings.shared([result.scenario for result in results]),
-        ["scheme", "SE", "SE/model", "operations", "table bits", f"memory for SE {baseline.se:.2f}"],
+        ["scheme", "SE", "SE/model", "multipliers", "operations", *RAM, f"memory for SE {baseline.se:.2f}"],
         [
             [
                 *(row["scheme"], f"{row['se']:.2f}", f"{row['se'] / row['se_model']:.3f}"),
-                *(f"{row['operations']:,.0f}", f"{row['table_bits']:,}", row["matching_memory"]),
+                *(f"{row['multipliers']:,}", f"{row['coder_operations']:,.0f}"),
+                *(kilobytes(row[figure]) for figure in RAM.values()),
+                row["matching_memory"],
             ]
             for row in rows
         ],
         left=1,
     )
     note(f"Wrote {folder / 'schemes.csv'}")
+
+
+def _costs(cost: Any) -> dict[str, Any]:
+    return {figure: getattr(cost, figure) for figure in ("ap", "multipliers", "coder_operations", *RAM.values())}
 
 
 if __name__ == "__main__":

@@ -32,3 +32,6 @@ class BlockFloatCoder(Coder):
     @property
     def operations(self) -> float:
         return 2
+
+    def buffers(self, words: int, width: int) -> dict[str, int]:
+        return {"resource block": REALS * width}  # its words wait for their exponent

@@ -8,13 +8,17 @@ import numpy as np
 from fxq.quantizers.packing import Run, total_bits
 
 Digits = Sequence[np.ndarray]
+_MANY_WORDS = 24 << 20  # whole codewords and resource blocks
 
 
 class Coder(ABC):
     """Turns a flat int32 array of words into runs of digits, and back.
 
     A coder is a frozen dataclass of integers and integer arrays: its fields are the tables that hardware holds.
+    It also states what that hardware costs, for one row: the I and Q of a component, both in each clock.
     """
+
+    reads_whole_symbols = False  # whether the reader needs all predictions of an OFDM symbol for its first word
 
     @abstractmethod
     def layout(self, count: int) -> list[Run]:
@@ -32,6 +36,11 @@ class Coder(ABC):
         return total_bits(self.layout(count))
 
     @property
+    def word_bits(self) -> float:
+        """What a word takes in a long stream."""
+        return self.bits(_MANY_WORDS) / _MANY_WORDS
+
+    @property
     def span(self) -> int:
         """The words in a codeword."""
         return 1
@@ -45,6 +54,25 @@ class Coder(ABC):
     def operations(self) -> float:
         """Comparisons, additions and multiplications that plain hardware spends to encode one word."""
         return 0.0
+
+    @property
+    def read_operations(self) -> float:
+        """The same to decode one word, at worst, beyond a look-up."""
+        return 0.0
+
+    @property
+    def multiplications(self) -> int:
+        """Those of the `operations` that need a multiplier."""
+        return 0
+
+    @property
+    def table_words(self) -> int:
+        """The words of the tables that a row's writer and reader hold, with a copy for each look-up in a clock."""
+        return 0
+
+    def buffers(self, words: int, width: int) -> dict[str, int]:
+        """The bits of each working buffer, for a row that has so many words of that width in an OFDM symbol."""
+        return {}
 
 
 def in_rows(words: np.ndarray, length: int) -> np.ndarray:

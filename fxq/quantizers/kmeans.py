@@ -51,6 +51,14 @@ class VectorCoder(Coder):
         size, dimension = self.codebook.shape
         return size * (2 + 1 / dimension)
 
+    @property
+    def multiplications(self) -> int:
+        return len(self.codebook)
+
+    @property
+    def table_words(self) -> int:
+        return 2 * self.codebook.size
+
     @cached_property
     def _columns(self) -> np.ndarray:
         return np.ascontiguousarray(self.codebook.T)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fxq.quantizers.coder import Coder, Digits
 from fxq.quantizers.packing import Run
-from fxq.quantizers.trellis import best_path, level_numbers, search_operations
+from fxq.quantizers.trellis import SUBSETS, best_path, level_numbers, search_buffers, search_operations
 from fxq_kernels.scalar import fold, unfold
 from fxq_kernels.trellis import path_length
 
@@ -39,6 +39,10 @@ class ModuloCoder(Coder):
     def operations(self) -> float:
         return 2
 
+    @property
+    def read_operations(self) -> float:
+        return 3
+
 
 @dataclass(frozen=True)
 class ModuloTrellisCoder(ModuloCoder):
@@ -63,3 +67,10 @@ class ModuloTrellisCoder(ModuloCoder):
     @property
     def operations(self) -> float:
         return 2 + search_operations(self.states, self.pace)
+
+    @property
+    def multiplications(self) -> int:
+        return SUBSETS
+
+    def buffers(self, words: int, width: int) -> dict[str, int]:
+        return search_buffers(words, self.states, self.pace)

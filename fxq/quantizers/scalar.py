@@ -37,6 +37,10 @@ class ScalarCoder(Coder):
     def operations(self) -> float:
         return math.ceil(math.log2(self.levels.size))
 
+    @property
+    def table_words(self) -> int:
+        return 4 * self.levels.size  # thresholds and levels, for I and for Q
+
     @cached_property
     def _thresholds(self) -> np.ndarray:
         return (self.levels[:-1].astype(np.int64) + self.levels[1:] + 1) >> 1

@@ -14,7 +14,7 @@ from fxq.quantizers.coder import Coder, Digits
 from fxq.quantizers.lloyd_max import lloyd_max
 from fxq.quantizers.packing import Run, run_bits
 from fxq.quantizers.quantizer import Quantizer, integer_table, not_converged, standardise
-from fxq_kernels.trellis import follow, nearest_levels, path_length, viterbi
+from fxq_kernels.trellis import FRAME, follow, nearest_levels, path_length, viterbi
 
 # The register bits whose parities are the high and the low bit of a subset, for the first to the fourth
 # sample after a path bit. The first pair is Ungerboeck's code for amplitude modulation; the others, which only
@@ -28,6 +28,7 @@ TAPS = {
     128: ((0o235, 0o126), (0o363, 0o122), (0o321, 0o305), (0o227, 0o233)),
     256: ((0o515, 0o362), (0o423, 0o226), (0o643, 0o147), (0o561, 0o717)),
 }
+SUBSETS = 4
 PACES = range(4, 33)  # path bits for 16 samples
 MIN_BITS, MAX_BITS = 0.25, 12
 MAX_ITERATIONS = 500
@@ -64,6 +65,17 @@ class TrellisCoder(Coder):
     def operations(self) -> float:
         return math.ceil(math.log2(self.levels.size)) + search_operations(self.states, self.pace)
 
+    @property
+    def multiplications(self) -> int:
+        return SUBSETS
+
+    @property
+    def table_words(self) -> int:
+        return 4 * self.levels.size  # the writer's and the reader's, for I and for Q
+
+    def buffers(self, words: int, width: int) -> dict[str, int]:
+        return search_buffers(words, self.states, self.pace)
+
 
 def best_path(points: np.ndarray, errors: np.ndarray, states: int, pace: int) -> Digits:
     """The path bits, and each word's point in its subset, given the nearest point of all four subsets."""
@@ -80,6 +92,11 @@ def level_numbers(digits: Digits, states: int, pace: int) -> np.ndarray:
 def search_operations(states: int, pace: int) -> float:
     """For each word: four squared errors, an addition on each branch, and a comparison at each state."""
     return 8 + 2 * states + states * pace / 16
+
+
+def search_buffers(words: int, states: int, pace: int) -> dict[str, int]:
+    """The trace back needs the decision of each state at each path bit of a frame."""
+    return {"trellis survivors": states * math.ceil(min(words, FRAME) * pace / 16)}
 
 
 class TrellisQuantizer(Quantizer):

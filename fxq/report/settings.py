@@ -26,13 +26,13 @@ def varying(scenarios: Sequence[Scenario]) -> list[str]:
     return [name for name in names if name != "formats" or "rls" not in names]
 
 
-def shared(scenarios: Sequence[Scenario]) -> str:
+def shared(scenarios: Sequence[Scenario], without: Sequence[str] = ()) -> str:
     """The main settings, and any other that is not the default, that all scenarios have."""
     first, differing = scenarios[0], varying(scenarios)
     names = [
         name
         for name, setting in SETTINGS.items()
-        if name not in (*differing, "formats", "parents", "levels")
+        if name not in (*differing, *without, "formats", "parents", "levels")
         and (name in _ALWAYS_SHOWN or getattr(first, name) != setting.default)
     ]
     return describe(first, names)

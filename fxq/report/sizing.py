@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from fxq.fixedpoint.signals import SCALED_SIGNALS
-from fxq.hardware.cost import LINK_WEIGHT
 from fxq.hardware.sizing.design import Figures, WordSizing
 from fxq.hardware.sizing.limits import Estimate
 from fxq.hardware.sizing.link_snr import link_snr
 from fxq.hardware.sizing.memory import MemorySizing
 from fxq.hardware.sizing.sample import drops_for
+from fxq.hardware.sizing.word_cost import LINK_WEIGHT
 from fxq.report import settings
 from fxq.report.sizing_plot import loss_name, save_sizing_plot, snr_range
 from fxq.report.terminal import note, print_table, print_text

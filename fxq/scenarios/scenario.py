@@ -54,6 +54,9 @@ class Scenario:
         STORAGE, "64KB", lambda _, value: format_memory(parse_memory(value)), "Memory, such as 8MB, 512kbit or inf"
     )
     memory_model: str = _choice(STORAGE, "per-ap", MEMORY_MODELS, "Whose memory that is")
+    memory_holds: str = _choice(
+        STORAGE, "samples", ("samples", "all"), "Whether it also holds tables and working buffers", later=True
+    )
     topology: str | None = _setting(
         NETWORK, None, one_of(TOPOLOGIES), "Fronthaul: chain or tree [default: chain, or the tree in parents]"
     )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from fxq.fixedpoint.bounds import Bounds
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import Formats
 from fxq.network.band import Band, band_of, blocks_of_length, even_blocks
-from fxq.network.budget import Bits, bits_per_vector
+from fxq.network.budget import Bits, bits_per_vector, memories
 from fxq.network.channel_file import ChannelFile, read_channels
 from fxq.network.fronthaul import Fronthaul
 from fxq.network.topology import TOPOLOGIES, Topology, from_parents
@@ -22,6 +22,9 @@ from fxq.scenarios import scenario as limits
 from fxq.scenarios.scenario import QAM_ORDERS, Scenario
 from fxq.storage.schemes import SCHEMES, Scheme
 from fxq.units import parse_duration, parse_memory, parse_power
+
+if TYPE_CHECKING:
+    from fxq.storage.ram import Hardware
 
 MAX_FLAT_IMAGE = 4096  # vectors that are emulated at once
 MAX_GAMMA_ENTRIES = 1 << 26  # of all APs together
@@ -43,6 +46,7 @@ class Setup:
     topology: Topology
     band: Band
     file: ChannelFile | None
+    hardware: Sequence["Hardware"] | None = None  # for a worker, which lacks the file to dimension it from
 
     @property
     def scheme(self) -> Scheme:
@@ -53,7 +57,17 @@ class Setup:
         return self.scenario.rls == "square-root"
 
     @cached_property
+    def memories(self) -> list[Bits]:
+        return memories(parse_memory(self.scenario.memory), self.scenario.memory_model, self.topology.levels)
+
+    @property
+    def holds_all(self) -> bool:
+        """Whether the memory pays for tables and buffers. A closed form has none."""
+        return self.scenario.memory_holds == "all" and bool(self.scheme.planner)
+
+    @cached_property
     def bits_per_vector(self) -> list[Bits]:
+        """The paper's C_sc, with all of the memory for the samples."""
         s = self.scenario
         return bits_per_vector(parse_memory(s.memory), s.memory_model, self.topology.levels, s.subcarriers)
 

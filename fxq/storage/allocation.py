@@ -21,8 +21,10 @@ def allocate(
 
     A choice adds the noise scale · penalty to a cell. `penalties` has a column for each choice, and a row for each
     cell or one for all. `bits` is what each choice would cost for a whole image; it rises from the 0 of choice 0.
-    No cell ends below its choice in `start`.
+    No cell ends below its choice in `start`, and only the `site.rows` strongest of a block get any bits.
     """
+    if site.rows < signals.shape[1]:
+        signals = signals * ((-signals).argsort(axis=1, kind="stable").argsort(axis=1) < site.rows)
     band, budgets = site.options.band, site.budgets()
     choices = np.zeros(signals.size, np.int64) if start is None else start.flatten()
     offer = signals.ravel(), scales.ravel(), penalties.reshape(-1, len(bits))

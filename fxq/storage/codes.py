@@ -9,12 +9,12 @@ from fxq.fixedpoint.format import Format
 from fxq.quantizers.catalogue import table_of
 from fxq.quantizers.coder import Coder
 from fxq.storage.allocation import allocate
-from fxq.storage.site import Options, Site
+from fxq.storage.site import CodeSize, Options, Site
 
 # Across a band, an AP weighs its components as if they had this share of their power, since the other APs see much
 # of the same signal. That leans to fewer and finer components. It was tuned on generated channels.
 NEW_SHARE = 0.25
-_MANY_WORDS = 24 * 1024  # whole codewords and resource blocks, for a coder's bits per word
+MIXED_RADIX_WEIGHT = 8  # a menu has about so many sizes of table for each that is a power of two
 
 
 class Response(NamedTuple):
@@ -40,10 +40,25 @@ class Code(NamedTuple):
     def bits(self, options: Options) -> int:
         return self.coder.bits(2 * len(self.responses) * options.vectors)
 
+    def buffers(self, vectors: int, width: int) -> dict[str, int]:
+        """The working RAM of a row, in bits. To step through the subcarriers, the writer holds an OFDM symbol."""
+        reorder = {"reorder buffer": 2 * vectors * width} if self.spans_subcarriers else {}
+        return self.coder.buffers(2 * vectors, width) | reorder
+
+    @property
+    def size(self) -> CodeSize:
+        """The order in which hardware takes codes on as it grows. Only that order matters, not the unit."""
+        table = self.coder.table_words * (1 if self._is_whole_bit else MIXED_RADIX_WEIGHT)
+        return CodeSize(table, sum(self.buffers(4096, 16).values()))
+
+    @property
+    def _is_whole_bit(self) -> bool:
+        return all(run.radix.bit_count() == 1 for run in self.coder.layout(1))
+
     def is_allowed(self, options: Options) -> bool:
-        whole = all(run.radix.bit_count() == 1 for run in self.coder.layout(1))
-        fits = options.bounds.allows(len(table_of(self.coder)), self.coder.bits(_MANY_WORDS) / _MANY_WORDS)
-        return fits and (whole or not options.whole_bits) and all(response.gain > 0.01 for response in self.responses)
+        fits = options.bounds.allows(len(table_of(self.coder)), self.coder.word_bits)
+        fits = fits and self.size.is_within(options.largest_code) and (self._is_whole_bit or not options.whole_bits)
+        return fits and all(response.gain > 0.01 for response in self.responses)
 
 
 class Coding(NamedTuple):

@@ -28,7 +28,8 @@ class LatticeMenu:
     def __init__(self, lattices: Iterable[Lattice], options: Options) -> None:
         self._format = options.formats.reconstruction
         self.lattices = [lattice for lattice in lattices if _code(lattice, 0).is_allowed(options)]
-        self.bits = np.array([_code(lattice, 0).bits(options) for lattice in self.lattices])
+        self.codes = [_code(lattice, 0) for lattice in self.lattices]  # whatever its shift, a code costs the same
+        self.bits = np.array([code.bits(options) for code in self.codes])
         self._noises = np.array([lattice.noise for lattice in self.lattices])
         self._moduli = np.array([lattice.coder(0).modulus for lattice in self.lattices])
         tables = [_best_steps(m, *lattice[1:]) for m, lattice in zip(self._moduli, self.lattices, strict=True)]

@@ -1,7 +1,7 @@
 """From a choice of codes to the memory's tables and the channel that RLS sees through them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -27,6 +27,7 @@ class Plan(NamedTuple):
     memory: Memory
     channel: np.ndarray  # (block, row, user)
     noise: np.ndarray  # (block, row)
+    codes: Sequence[Code | None]  # all that the planner had to choose from, and that hardware must so be built for
 
     def whitened(self) -> np.ndarray:
         return self.channel * (self.noise**-0.5)[..., None]
@@ -42,7 +43,7 @@ def plan_within_budget(planner: Planner, site: Site) -> Plan:
     of a word. Where that passes the budget, the planner is asked again with some bits in reserve.
     """
     options, antennas = site.options, site.channel.shape[1]
-    if 2 * options.formats.adc.width * antennas * options.vectors <= site.budget:
+    if 2 * options.formats.adc.width * antennas * options.vectors <= site.budget and antennas <= site.rows:
         menu = Menu([word_code(options.formats.adc)], options._replace(bounds=Bounds()))  # bounds are for compression
         return assemble(site, None, menu.coding(np.ones((options.band.blocks, antennas), np.int64)))
     if options.across_band and options.band.blocks > 1:  # all bits will be spent, so start with what is usually enough
@@ -79,7 +80,7 @@ def assemble(site: Site, components: Components | None, coding: Coding) -> Plan:
         code = coding.codes[choice]
         stride = site.stride(vectors) if code.spans_subcarriers else 1
         sections.append(Section(code.coder, len(code.responses), stride, vectors))
-    return Plan(Memory(band, basis, sections, placement), channel, noise)
+    return Plan(Memory(band, basis, sections, placement), channel, noise, coding.codes)
 
 
 @cache

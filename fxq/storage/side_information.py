@@ -60,7 +60,7 @@ def _mix(site: Site, powers: np.ndarray, unknown: np.ndarray, plain: Menu, latti
     codes, places, modulo_responses = lattices.coding(chosen, steps[*is_modulo.nonzero(), chosen])
     responses = plain.responses.take(choices, axis=0, mode="clip")
     choices[is_modulo], responses[is_modulo] = len(plain.codes) + places, modulo_responses
-    return Coding([*plain.codes, *codes], choices, responses)
+    return Coding([*plain.codes, *codes, *lattices.codes], choices, responses)
 
 
 def _prediction_errors(site: Site, powers: np.ndarray, unknown: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """What an AP knows when it plans its memory."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,18 @@ from fxq.network.band import Band
 from fxq.theory.principal import Components, row_powers
 
 
+class CodeSize(NamedTuple):
+    """How much a code's table and its buffers ask of the hardware; see `Code.size`."""
+
+    table: float = math.inf
+    buffers: float = math.inf
+
+    def is_within(self, other: "CodeSize") -> bool:
+        return self.table <= other.table and self.buffers <= other.buffers
+
+
 class Options(NamedTuple):
-    """The choices that all APs share."""
+    """The choices that decide an AP's menus. All APs share them, but for `largest_code`."""
 
     formats: Formats
     band: Band
@@ -19,6 +30,7 @@ class Options(NamedTuple):
     states: int = 64
     across_band: bool = False  # whether blocks may trade bits
     bounds: Bounds = Bounds()
+    largest_code: CodeSize = CodeSize()
 
     @property
     def vectors(self) -> int:
@@ -39,6 +51,7 @@ class Site(NamedTuple):
     gamma: np.ndarray | None = None  # the incoming Γ, for schemes with side information
     csi_error: float = 0.0  # the largest share of the noise that is channel estimation error, here or upstream
     reserve: int = 0  # bits of the budget to leave unallocated, for the last word of each section
+    rows: float = math.inf  # the most components that the hardware stores in a block
 
     def budgets(self) -> np.ndarray:
         """What each block may spend, or all together, in bits times the vectors of an image."""

@@ -39,4 +39,5 @@ def test_compare_schemes(command):
     assert command(f"{options} --scheme ec-bfp,pca-modulo --out out", compare_schemes)[0] == 0
     baseline, modulo = read("out/schemes.csv")
     assert parse_memory(modulo["matching_memory"]) < parse_memory(baseline["matching_memory"]) <= parse_memory("24KB")
-    assert int(baseline["table_bits"]) == 0 < int(modulo["table_bits"])
+    assert int(baseline["sample_bits"]) == int(modulo["sample_bits"]) == parse_memory("8KB")
+    assert 0 < int(baseline["table_bits"]) < int(modulo["table_bits"])

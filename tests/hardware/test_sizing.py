@@ -12,9 +12,9 @@ from fxq.emulation.emulator import Emulator
 from fxq.emulation.measure import emulate
 from fxq.emulation.tally import Tally
 from fxq.fixedpoint.signals import SCALED_SIGNALS, at_width
-from fxq.hardware.cost import cost_of
 from fxq.hardware.sizing.limits import Estimate
 from fxq.hardware.sizing.memory import SIZES
+from fxq.hardware.sizing.word_cost import cost_of
 from fxq.scenarios.setup import set_up
 from fxq.units import format_memory
 

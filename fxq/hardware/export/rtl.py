@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from importlib.resources import files
 from itertools import accumulate
 
+from fxq.emulation.hardware import hardware_of
 from fxq.hardware.export.constants import as_vector
-from fxq.hardware.streaming_ap import SCHEMES, streaming_ap, symbols_per_set
+from fxq.hardware.streaming_ap import SCHEMES, streaming_ap
 from fxq.quantizers.catalogue import describe, table_of
 from fxq.scenarios.scenario import Scenario
 from fxq.scenarios.setup import Setup
@@ -73,7 +74,7 @@ def _tables(setup: Setup, memory: Memory) -> dict[str, int | str]:
     # On a flat channel an image can be shorter than an OFDM symbol.
     images_per_symbol = -(-setup.scenario.subcarriers // setup.band.vectors)
     return {
-        "SYMBOLS_PER_SET": min(symbols_per_set(setup) * images_per_symbol, setup.scenario.samples),
+        "SYMBOLS_PER_SET": min(hardware_of(setup)[0].needs.symbols_per_set * images_per_symbol, setup.scenario.samples),
         "COMPONENTS": memory.components,
         "COHERENCE_BLOCKS": setup.band.blocks,
         "SECTIONS": max(len(coders), 1),

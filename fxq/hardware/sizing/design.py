@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from fxq import __version__
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import SCALED_SIGNALS
-from fxq.hardware.cost import Cost
 from fxq.hardware.sizing.limits import Estimate, Limits
 from fxq.hardware.sizing.probes import Ranges
+from fxq.hardware.sizing.word_cost import Cost
 from fxq.scenarios.scenario import Scenario, as_record
 
 FORMAT_VERSION = 1

@@ -1,9 +1,11 @@
 """The smallest memory that reaches a spectral efficiency."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from fxq.emulation.hardware import unmet_merge_bits
 from fxq.errors import FxqError
 from fxq.scenarios.scenario import Scenario
 from fxq.scenarios.setup import set_up
@@ -77,10 +79,21 @@ def size_memory(
             f"no memory reaches an SE of {target:g}: the best is {best.se:.3f}, with unlimited memory and"
             f" {best.scenario.aps} APs; lower the target or add antennas"
         )
-    bounds = {point: (-1, len(SIZES)) for point, result in enumerate(results) if result.se >= target}  # misses, meets
+    bounds = {  # a size that misses, and one that meets
+        point: (_too_small(scenarios[point]), len(SIZES)) for point, result in enumerate(results) if result.se >= target
+    }
     while trials := {point: (low + high) // 2 for point, (low, high) in bounds.items() if high - low > 1}:
         setups = [set_up(replace(scenarios[point], memory=format_memory(SIZES[i]))) for point, i in trials.items()]
         for (point, i), result in zip(trials.items(), sweep_on(workers, setups, progress=progress), strict=True):
             low, high = bounds[point]
             bounds[point], results[point] = ((low, i), result) if result.se >= target else ((i, high), results[point])
     return MemorySizing(target, [MemoryCandidate(result, point in bounds) for point, result in enumerate(results)])
+
+
+def _too_small(scenario: Scenario) -> int:
+    """The place of the largest size in which an AP cannot even merge its branches, or -1."""
+
+    def runs(bits: int) -> bool:
+        return not unmet_merge_bits(set_up(replace(scenario, memory=format_memory(bits))))
+
+    return bisect_left(SIZES, True, key=runs) - 1

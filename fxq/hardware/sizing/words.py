@@ -8,7 +8,6 @@ from dataclasses import replace
 from fxq.errors import FxqError
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import MIN_WIDTH, SIGNALS, Formats, at_width
-from fxq.hardware.cost import cost_of
 from fxq.hardware.sizing.confirmation import confirm, require
 from fxq.hardware.sizing.design import Figures, SizedPoint, WordSizing
 from fxq.hardware.sizing.limits import Limits
@@ -18,6 +17,7 @@ from fxq.hardware.sizing.pins import Pins, pinned_formats
 from fxq.hardware.sizing.probes import signal_ranges
 from fxq.hardware.sizing.sample import Sample, search_sample
 from fxq.hardware.sizing.search import SEARCH_MARGINS, WordSearch
+from fxq.hardware.sizing.word_cost import cost_of
 from fxq.scenarios.scenario import QAM_ORDERS, Scenario
 from fxq.scenarios.setup import set_up
 

@@ -1,0 +1,35 @@
+"""fxq cost"""
+
+from typing import Any
+
+import click
+
+from fxq.cli import options
+
+
+@click.command(cls=options.Command)
+@options.scenario
+@click.option("--dsp", default="18x18", metavar="AxB", help="Operand widths of a DSP block [default: 18x18]")
+@click.option("--ap", metavar="N", help="Which AP, counted from 1 [default: the one that needs most RAM]")
+@click.option("--by-ap", is_flag=True, help="Show a row for each AP")
+@options.as_json
+def cost(dsp: str, ap: Any, by_ap: bool, as_json: bool, **settings: Any) -> None:
+    """Count an AP's multipliers, RAM, operations and latency.
+
+    SCENARIO is a TOML file, such as one that `fxq size` wrote. Options override it, and a comma list sweeps.
+    """
+    if by_ap and ap is not None:
+        raise click.UsageError("--by-ap shows every AP; leave out --ap or --by-ap.")
+    scenarios = options.scenarios(**settings)
+    from fxq.hardware.cost import cost as model
+    from fxq.report.cost import print_costs
+    from fxq.report.terminal import print_json
+
+    if by_ap:
+        costs = model.costs_by_ap(options.one_scenario(scenarios, "--by-ap"), dsp)
+    else:
+        costs = [model.cost(scenario, dsp=dsp, ap=ap) for scenario in scenarios]
+    if as_json:
+        print_json([each.as_row() for each in costs])
+    else:
+        print_costs(costs)

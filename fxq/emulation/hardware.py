@@ -1,0 +1,146 @@
+"""The hardware of each AP of a scenario: all that its scheme can use, or as much of that as its memory holds."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, cached_property, lru_cache
+
+import numpy as np
+
+from fxq.emulation.drop import Drop
+from fxq.errors import FxqError
+from fxq.network.band import band_of
+from fxq.network.budget import Bits
+from fxq.scenarios.scenario import Scenario
+from fxq.scenarios.setup import Setup, set_up
+from fxq.storage.codes import Code
+from fxq.storage.dimensioning import dimension, fill, restrict, without_rows
+from fxq.storage.plan import word_code
+from fxq.storage.ram import Hardware, Requirements, coders_for
+from fxq.storage.site import Options, Site, sites_of
+from fxq.theory import model
+from fxq.theory.principal import principal_components
+
+FREE_EXPONENT_BITS = 8  # beyond these, a shift no longer changes the word
+TYPICAL_CHANNELS, TYPICAL_LENGTH = 32, 96  # the length is whole codewords and resource blocks
+KEPT_SHARE = 0.25  # of what the other APs receive, as a guess at what their memories keep
+
+
+def options_of(setup: Setup) -> Options:
+    whole_bits = setup.scenario.packing == "whole-bit"
+    return Options(setup.formats, setup.band, whole_bits, setup.scenario.states, setup.across_band, setup.bounds)
+
+
+def hardware_of(setup: Setup) -> Sequence[Hardware]:
+    """For a real scheme. It does not depend on the seed or on the number of drops."""
+    if setup.hardware is not None:
+        return setup.hardware
+    return _hardware(replace(setup.scenario, seed=0, drops=1, arithmetic="fixed"), setup.file and setup.file.digest)
+
+
+@lru_cache(32)
+def _hardware(scenario: Scenario, channels_digest: object) -> list[Hardware]:
+    setup = set_up(scenario)
+    if needed := unmet_merge_bits(setup):
+        raise FxqError(
+            f"an AP needs {math.ceil(needed / 8192):,}KB to merge its branches, which is more than its memory;"
+            " give it more, or use a chain, fewer coherence blocks or a narrower gain"
+        )
+    upstream = [0] * setup.aps
+    for ap in setup.topology.order:
+        upstream[ap] = sum(upstream[child] + 1 for child in setup.topology.children[ap])
+    build = cache(_Builder(setup).build)
+    return [
+        build(_requirements(setup, ap), setup.bits_per_vector[ap], setup.memories[ap], upstream[ap])
+        for ap in range(setup.aps)
+    ]
+
+
+def unmet_merge_bits(setup: Setup) -> int:
+    """The RAM of an AP that passes its memory even without a row, or 0 if there is none."""
+    aps = range(setup.aps) if setup.holds_all else ()
+    least = [(without_rows(_requirements(setup, ap)).overhead_bits, setup.memories[ap]) for ap in aps]
+    return max((bits for bits, memory in least if bits > memory), default=0)
+
+
+def _requirements(setup: Setup, ap: int) -> Requirements:
+    vectors, coherence = setup.scenario.subcarriers, setup.scenario.coherence
+    blocks = max(setup.band.blocks, math.ceil(vectors / coherence))  # none holds more than τ_c samples
+    return Requirements(
+        formats=setup.formats,
+        exponent_bits=setup.bounds.exponent_bits or FREE_EXPONENT_BITS,
+        antennas=setup.antennas_per_ap,
+        users=setup.users,
+        square_root=setup.square_root,
+        side_information=setup.scheme.side_information,
+        vectors=vectors,
+        blocks=blocks,
+        symbols_per_set=coherence // math.ceil(vectors / blocks),
+        wait=setup.topology.levels[ap] - 1,
+        merges=max(len(setup.topology.children[ap]) - 1, 0),
+    )
+
+
+class _Builder:
+    def __init__(self, setup: Setup) -> None:
+        self.setup, self.planner = setup, setup.scheme.load()
+
+    def build(self, needs: Requirements, budget: Bits, memory: Bits, upstream: int) -> Hardware:
+        """`budget` is the paper's for a vector, and `upstream` counts the APs whose estimates reach this one."""
+        is_charged = self.setup.holds_all and memory < math.inf
+        adc_words = self._with_codes(needs, False, [word_code(needs.formats.adc)], budget)
+        kept = fill(adc_words, memory) if is_charged else adc_words
+        if kept.budget >= kept.widest_vector:
+            return kept
+        codes = self._within_reach(budget)
+        full = self._with_codes(needs, not self.setup.scheme.element_wise, codes, budget)
+        return dimension(full, codes, memory, self._information(upstream)) if is_charged else full
+
+    def _with_codes(self, needs: Requirements, rotates: bool, codes: Sequence[Code], budget: Bits) -> Hardware:
+        rows = min(needs.antennas, needs.users) if rotates else needs.antennas
+        return Hardware(needs, rotates, rows, coders_for(codes, needs.vectors, needs.source_width(rotates)), budget)
+
+    def _within_reach(self, budget: Bits) -> list[Code]:
+        """The scheme's codes that one cell could pay for."""
+        band = self.setup.band
+        most = float(budget) * (band.vectors / band.lengths.min() if self.setup.across_band else 1)
+        return [code for code in self._codes if 2 * len(code.responses) * code.coder.word_bits <= 1.001 * most]
+
+    @cached_property
+    def _codes(self) -> list[Code]:
+        """A plan lists the codes that it had to choose from, whatever its channel and its budget."""
+        channel = np.eye(self.setup.antennas_per_ap, self.setup.users, dtype=complex)[None]
+        site = self._site(channel)._replace(gamma=np.eye(self.setup.users, dtype=complex)[None])
+        return list(dict.fromkeys(filter(None, self.planner(site).codes)))
+
+    def _information(self, upstream: int) -> Callable[[Hardware], float]:
+        """What an AP with some hardware adds to all that the others know, as a mean over the typical channels."""
+        site, others = self._typical
+        identity = np.eye(self.setup.users)
+        site = site._replace(gamma=np.linalg.inv(identity + others * upstream / max(self.setup.aps - 1, 1)))
+        unknown = np.linalg.inv(identity + others)
+
+        def information(hardware: Hardware) -> float:
+            rows = self.planner(restrict(site, hardware)).whitened()
+            return float(np.linalg.slogdet(np.eye(rows.shape[1]) + rows @ unknown @ rows.conj().mT)[1].mean())
+
+        return information
+
+    @cached_property
+    def _typical(self) -> tuple[Site, np.ndarray]:
+        """A site whose blocks come from different drops and APs, and for each the Hᴴ·H of the rest of the network."""
+        setup, channels, others = self.setup, [], []
+        flat = replace(setup, band=band_of((TYPICAL_LENGTH,)))
+        for case in range(TYPICAL_CHANNELS):
+            drawn = Drop(flat, case % len(setup.file.gains) if setup.file else case).whitened
+            drawn, ap = drawn[:, [case * drawn.shape[1] // TYPICAL_CHANNELS]], case * setup.aps // TYPICAL_CHANNELS
+            channels.append(drawn[ap, 0])
+            others.append((model.information(drawn) - model.information(drawn[ap]))[0])
+        return self._site(np.array(channels)), KEPT_SHARE * np.array(others)
+
+    def _site(self, channel: np.ndarray) -> Site:
+        """Without a budget. Its blocks share their bits only if those of the scenario do."""
+        band = band_of((TYPICAL_LENGTH,) * len(channel))
+        shares_bits = self.setup.across_band and self.setup.band.blocks > 1
+        options = options_of(self.setup)._replace(band=band, across_band=shares_bits)
+        return sites_of(channel[None], principal_components(channel[None]), [0], options)[0]

@@ -1,0 +1,146 @@
+"""`fxq.cost`"""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+from fxq.emulation.hardware import hardware_of
+from fxq.errors import FxqError, whole_number
+from fxq.hardware.cost import recursion
+from fxq.hardware.cost.data_path import Dsp, Stage, pipeline_clocks, read_dsp, stages
+from fxq.scenarios.scenario import Scenario, as_record
+from fxq.scenarios.setup import set_up
+from fxq.scenarios.stored_results import RESULTS_VERSION
+from fxq.units import parse_duration
+
+DEFAULT_DSP = "18x18"
+_HEADLINE_SETTINGS = ("aps", "antennas", "users", "memory", "memory_holds", "scheme")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Cost:
+    """What one AP takes to build. `fxq.cost` describes the fields."""
+
+    ap: int
+    level: int
+    rows: int
+    bits_per_vector: float
+    multipliers: int
+    dsp: Dsp
+    dsp_blocks: int
+    stages: list[Stage]
+    coder_operations: float
+    ram_bits: int
+    sample_bits: int
+    table_bits: int
+    working_bits: int
+    memory_bits: int | None
+    tables: dict[str, int]
+    buffers: dict[str, int]
+    blocks_in_flight: int
+    vector_rate: float
+    gamma_operations: float
+    gamma_divisions: float
+    link_rate: float
+    latency: float
+    pipeline_clocks: int
+    most_multipliers: int
+    scenario: Scenario
+
+    def as_row(self) -> dict[str, Any]:
+        """The cost as `fxq cost --json` prints it."""
+        row = {name: getattr(self.scenario, name) for name in _HEADLINE_SETTINGS}
+        row |= {figure.name: getattr(self, figure.name) for figure in fields(self)}
+        row |= {"dsp": list(self.dsp), "stages": [_as_lists(stage._asdict()) for stage in self.stages]}
+        return row | {"scenario": as_record(self.scenario), "format_version": RESULTS_VERSION}
+
+    def __repr__(self) -> str:
+        return (
+            f"Cost(AP {self.ap}: {self.multipliers:,} multipliers; {self.sample_bits:,} sample bits,"
+            f" {self.table_bits:,} table bits, {self.working_bits:,} working bits)"
+        )
+
+
+def cost(scenario: Scenario, *, dsp: str | tuple[int, int] = DEFAULT_DSP, ap: int | None = None) -> Cost:
+    """What it costs to build an AP of the scenario, as `fxq cost` reports it.
+
+    The AP takes one vector in each clock, and is built for any drop. With N antennas, K users and C stored
+    components, its sample path has 4·C·(N + 2·K) real multipliers, or 8·N·K if it does not rotate; merges and a
+    coder's search add to them. For a sweep, call this for each scenario.
+
+    Args:
+        scenario: With a real scheme; a closed form such as `vc-model` has no hardware.
+        dsp: The operand widths of the device's DSP blocks, such as "27x18" or (27, 18).
+        ap: Which AP, counted from 1. By default it is the one that needs most RAM, and of equal ones the last.
+
+    Returns:
+        An object with `as_row()`, which gives all of these as `fxq cost --json` prints them:
+
+        - `ap`, `level`; `rows`, which is C; `bits_per_vector`, the most that a stored vector takes.
+        - `multipliers` and `dsp_blocks` of the sample path, and `most_multipliers` of any AP. Each of `stages` has
+          a `name`, `multipliers`, `dsp_blocks`, the widths `operands` and `accumulator`, and the range of its right
+          `shift`. `coder_operations` are those that write and read one vector with the dearest code.
+        - `ram_bits` = `sample_bits` + `table_bits` + `working_bits`. `tables` and `buffers` list the last two by
+          name. `blocks_in_flight` coherence blocks have tables that wait. `memory_bits` is the AP's share of the
+          scenario's memory, or None without a limit.
+        - In a second: `vector_rate`, which is the clock; `gamma_operations` (real multiply-adds) and
+          `gamma_divisions` (reciprocals and roots) of the Γ recursion; `link_rate`, in bits.
+        - `latency`, the seconds from a sample to the network's final estimate, and the AP's own `pipeline_clocks`.
+
+    >>> network = Scenario(aps=4, antennas=8, memory="16KB", packing="whole-bit", max_levels=64)
+    >>> built = cost(network, dsp="27x18")
+    >>> built.ap, built.multipliers, built.dsp_blocks, built.sample_bits
+    (2, 80, 112, 131072)
+    """
+    costs = costs_by_ap(scenario, dsp)
+    if ap is None:
+        return max(reversed(costs), key=lambda each: each.ram_bits)
+    return costs[whole_number("ap", ap, 1, len(costs)) - 1]
+
+
+def costs_by_ap(scenario: Scenario, dsp: object = DEFAULT_DSP) -> list[Cost]:
+    setup, block = set_up(scenario), read_dsp(dsp)
+    if not setup.scheme.planner:
+        raise FxqError(f"{scenario.scheme} is a closed form without hardware; choose a real scheme such as pca-lloyd")
+    built, symbol_time = hardware_of(setup), parse_duration(scenario.symbol_time)
+    paths, vector_rate = [stages(hardware, block) for hardware in built], scenario.subcarriers / symbol_time
+    multipliers = [sum(stage.multipliers for stage in path) for path in paths]
+    last, most_multipliers = built[setup.topology.order[-1]], max(multipliers)
+    costs = []
+    for ap, (hardware, memory) in enumerate(zip(built, setup.memories, strict=True)):
+        needs, tables, buffers = hardware.needs, hardware.tables, hardware.buffers
+        block_rate = needs.blocks / needs.symbols_per_set / symbol_time
+        costs.append(
+            Cost(
+                ap=ap + 1,
+                level=needs.wait + 1,
+                rows=hardware.rows,
+                bits_per_vector=float(min(hardware.budget, hardware.widest_vector)),
+                multipliers=multipliers[ap],
+                dsp=block,
+                dsp_blocks=sum(stage.dsp_blocks for stage in paths[ap]),
+                stages=paths[ap],
+                coder_operations=2.0 * hardware.rows * hardware.coders.operations,
+                ram_bits=hardware.sample_bits + hardware.overhead_bits,
+                sample_bits=hardware.sample_bits,
+                table_bits=sum(tables.values()),
+                working_bits=sum(buffers.values()),
+                memory_bits=int(memory) if memory < math.inf else None,
+                tables=tables,
+                buffers=buffers,
+                blocks_in_flight=needs.blocks_in_flight,
+                vector_rate=vector_rate,
+                gamma_operations=block_rate * recursion.multiplications(hardware),
+                gamma_divisions=block_rate * recursion.divisions(hardware),
+                link_rate=setup.fronthaul.estimate_rate + setup.fronthaul.gamma_rate,
+                latency=last.needs.wait * symbol_time + pipeline_clocks(last) / vector_rate,
+                pipeline_clocks=pipeline_clocks(hardware),
+                most_multipliers=most_multipliers,
+                scenario=setup.scenario,
+            )
+        )
+    return costs
+
+
+def _as_lists(record: dict[str, Any]) -> dict[str, Any]:
+    return {name: list(value) if isinstance(value, tuple) else value for name, value in record.items()}

@@ -1,0 +1,69 @@
+"""Choosing an AP's hardware when its memory must hold the tables and buffers too.
+
+Each row and each code takes RAM from the samples. The search weighs that against what it adds on typical channels.
+"""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cache
+from itertools import product
+
+from fxq.network.budget import Bits, image_budget
+from fxq.storage.codes import Code
+from fxq.storage.ram import Coders, Hardware, Requirements, coders_for
+from fxq.storage.site import CodeSize, Site
+
+Choice = tuple[int, int]  # places in the lists of row counts and of table sizes
+
+
+def dimension(full: Hardware, codes: Sequence[Code], memory: Bits, value: Callable[[Hardware], float]) -> Hardware:
+    """The hardware within `memory` that has the highest `value`. It has some of the rows and codes of `full`.
+
+    Buffers come in few sizes and large steps, so each size is tried. For each, the number of rows and the largest
+    table change a step at a time while that helps.
+    """
+    sizes = [code.size for code in codes]
+    row_counts = sorted({min(count << octave, full.rows) for octave in range(12) for count in (1, 2, 3)})
+    table_sizes = sorted({1 << int(size.table - 1).bit_length() if size.table else 0 for size in sizes})
+
+    @cache
+    def coders(largest: CodeSize) -> Coders:
+        within = [code for code, size in zip(codes, sizes, strict=True) if size.is_within(largest)]
+        return coders_for(within, full.needs.vectors, full.source_width)
+
+    @cache
+    def trial(buffers: float, choice: Choice) -> tuple[tuple[float, int], Hardware]:
+        """Of equal values the smaller RAM ranks higher, which also leads away from hardware that does not fit."""
+        largest = CodeSize(table_sizes[choice[1]], buffers)
+        hardware = fill(full._replace(rows=row_counts[choice[0]], coders=coders(largest)), memory)
+        return (value(hardware) if hardware.budget else 0, -hardware.overhead_bits), hardware
+
+    trials, choice = [((0.0, 0), without_rows(full.needs))], (0, len(table_sizes) // 3)
+    for buffers in sorted({size.buffers for size in sizes}):
+        while choice != (better := max(_near(choice, row_counts, table_sizes), key=lambda c: trial(buffers, c)[0])):
+            choice = better
+        trials.append(trial(buffers, choice))
+    return max(trials, key=lambda each: each[0])[1]
+
+
+def fill(hardware: Hardware, memory: Bits) -> Hardware:
+    """With the budget for a vector that the memory leaves, up to what its rows can use. It is 0 if nothing is left."""
+    left, waiting = Fraction(memory) - hardware.overhead_bits, hardware.needs.wait * hardware.needs.vectors
+    widest = Fraction(hardware.widest_vector)
+    return hardware._replace(budget=Fraction(0) if left < 0 else min(left / waiting, widest) if waiting else widest)
+
+
+def without_rows(needs: Requirements) -> Hardware:
+    return Hardware(needs, False, 0, coders_for([], 0, 0), Fraction(0))
+
+
+def restrict(site: Site, hardware: Hardware) -> Site:
+    """The site of an AP whose plans must run on that hardware."""
+    options = site.options._replace(largest_code=hardware.coders.largest_code)
+    return site._replace(rows=hardware.rows, budget=image_budget(hardware.budget, options.vectors), options=options)
+
+
+def _near(choice: Choice, *axes: Sequence[int]) -> list[Choice]:
+    """The choice itself comes first, so that it wins a tie."""
+    rows, tables = (range(max(at - 1, 0), min(at + 2, len(axis))) for at, axis in zip(choice, axes, strict=True))
+    return [choice, *product(rows, tables)]

@@ -1,0 +1,165 @@
+"""What an AP is built with, and all the RAM that this takes. docs/cost.md gives the reasons.
+
+A chip is built once, so nothing here depends on a drop. The sizes are those of the streaming AP in hardware/rtl.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fxq.fixedpoint.signals import Formats
+from fxq.network.budget import Bits
+from fxq.quantizers.catalogue import table_of
+from fxq.storage.codes import Code
+from fxq.storage.site import CodeSize
+
+CODE_NUMBER_BITS = 12  # a row's kind of coder, field width and modulo shift
+# The clocks, and so the vectors, for which a place stays taken in a pipeline that never stalls.
+TABLE_CLOCKS, GAIN_CLOCKS, SAMPLE_CLOCKS, OUTPUT_CLOCKS = 8, 36, 36, 64
+
+
+class Requirements(NamedTuple):
+    """What a scenario asks of one AP."""
+
+    formats: Formats
+    exponent_bits: int
+    antennas: int
+    users: int
+    square_root: bool
+    side_information: bool
+    vectors: int  # in an OFDM symbol
+    blocks: int  # in an OFDM symbol
+    symbols_per_set: int  # the OFDM symbols that share a set of tables, since a coherence block lasts so long
+    wait: int  # in OFDM symbols
+    merges: int
+
+    @property
+    def blocks_in_flight(self) -> int:
+        """The blocks from the symbol that is being written back to the one that is being read."""
+        return self.blocks * (math.ceil(self.wait / self.symbols_per_set) + 1)
+
+    @property
+    def gain_blocks(self) -> int:
+        """Gains are made just in time, unless the writer needs Γ: then they are known early, and wait too."""
+        return self.blocks_in_flight if self.side_information else self.blocks
+
+    def source_width(self, rotates: bool) -> int:
+        return (self.formats.reconstruction if rotates else self.formats.adc).width
+
+
+class Coders(NamedTuple):
+    """What one row needs in order to run any of a set of codes. Operations are for one real word."""
+
+    field_bits: int
+    largest_table: int  # in levels or codewords
+    table_words: int  # of all codes
+    most_table_words: int  # of one
+    buffers: dict[str, int]
+    reads_whole_symbols: bool
+    multiplications: int
+    operations: float
+    largest_code: CodeSize
+
+
+def coders_for(codes: Sequence[Code], vectors: int, width: int) -> Coders:
+    """A row runs one code at a time, so codes share a buffer of the same name."""
+    buffers: dict[str, int] = {}
+    for code in codes:
+        for name, bits in code.buffers(vectors, width).items():
+            buffers[name] = max(bits, buffers.get(name, 0))
+    coders, sizes = [code.coder for code in codes], [CodeSize(0, 0), *(code.size for code in codes)]
+    return Coders(
+        field_bits=max((math.ceil(coder.word_bits) for coder in coders), default=0),
+        largest_table=max((len(table_of(coder)) for coder in coders), default=0),
+        table_words=sum(coder.table_words for coder in coders),
+        most_table_words=max((coder.table_words for coder in coders), default=0),
+        buffers=buffers,
+        reads_whole_symbols=any(coder.reads_whole_symbols for coder in coders),
+        multiplications=max((coder.multiplications for coder in coders), default=0),
+        operations=max((coder.operations + coder.read_operations for coder in coders), default=0),
+        largest_code=CodeSize(*map(max, zip(*sizes, strict=True))),
+    )
+
+
+class Hardware(NamedTuple):
+    """An AP that stores up to `rows` components of a vector, in at most `budget` bits together."""
+
+    needs: Requirements
+    rotates: bool
+    rows: int
+    coders: Coders
+    budget: Bits
+
+    @property
+    def source_width(self) -> int:
+        """Of the words that the coders take."""
+        return self.needs.source_width(self.rotates)
+
+    @property
+    def widest_vector(self) -> int:
+        return 2 * self.rows * self.coders.field_bits
+
+    @property
+    def sample_bits(self) -> int:
+        return int(self.needs.wait * self.needs.vectors * min(self.budget, self.widest_vector))
+
+    @property
+    def tables(self) -> dict[str, int]:
+        """The bits of each table. An entry serves one coherence block, and has room for all rows."""
+        needs, formats, rows, users = self.needs, self.needs.formats, self.rows, self.needs.users
+
+        def scaled(count: int, reals: int, width: int) -> int:
+            return count * (needs.exponent_bits + reals * width) if reals else 0
+
+        def entries(blocks: int, clocks: int = TABLE_CLOCKS) -> int:
+            return blocks + 2 + clocks // (needs.vectors // needs.blocks)
+
+        antenna_numbers = rows * max((needs.antennas - 1).bit_length(), 1)
+        basis = scaled(rows, 2 * needs.antennas, formats.basis.width) if self.rotates else antenna_numbers
+        channel = scaled(rows, 2 * users, formats.channel.width)
+        gain = rows * needs.exponent_bits + scaled(users, 2 * rows, formats.gain.width)
+        weights = scaled(needs.merges * users, 4 * users, formats.gain.width)
+        # A row holds every table of its codes, or just one for each block in flight if that is less.
+        levels = min(self.coders.table_words, max(needs.blocks_in_flight, 2) * self.coders.most_table_words)
+        # The Γ recursion uses a noise variance up when it makes the gain.
+        noise_blocks = 0 if needs.side_information else needs.blocks_in_flight
+        return _without_zeros(
+            {
+                "basis" if self.rotates else "antenna numbers": entries(needs.blocks) * basis,
+                "code numbers": (entries(needs.blocks) + entries(needs.blocks_in_flight)) * rows * CODE_NUMBER_BITS,
+                "channel": entries(needs.blocks_in_flight) * channel,
+                "noise variances": noise_blocks * scaled(rows, 1, formats.channel.width),
+                "gain": entries(needs.gain_blocks, GAIN_CLOCKS) * gain,
+                "merge weights": entries(needs.gain_blocks) * weights,
+                "levels and codebooks": rows * levels * self.source_width,
+            }
+        )
+
+    @property
+    def buffers(self) -> dict[str, int]:
+        """The bits of each working buffer. An AP without rows or merges only passes the estimate on."""
+        needs, formats, coders = self.needs, self.needs.formats, self.coders
+        if not self.rows and not needs.merges:
+            return {}
+        estimate = 2 * needs.users * formats.estimate.width
+        gammas = (1 + bool(needs.merges)) * formats.gamma_bits(needs.users, needs.square_root)
+        inputs = max(self.rows, 2 * needs.users * bool(needs.merges))
+        ram_word = 1 << max((self.widest_vector - 1).bit_length(), 4)
+        writing = SAMPLE_CLOCKS + self.rows + 3 * (coders.largest_table - 1).bit_length()
+        return _without_zeros(
+            {name: self.rows * bits for name, bits in coders.buffers.items()}
+            | {
+                "waiting estimates": coders.reads_whole_symbols * needs.vectors * estimate,
+                "pipelines": writing * ram_word + OUTPUT_CLOCKS * (estimate + 3),
+                "Γ recursion": gammas + 2 * needs.users * inputs * formats.work.width,
+            }
+        )
+
+    @property
+    def overhead_bits(self) -> int:
+        """All RAM but the samples'."""
+        return sum(self.tables.values()) + sum(self.buffers.values())
+
+
+def _without_zeros(sizes: dict[str, int]) -> dict[str, int]:
+    return {name: bits for name, bits in sizes.items() if bits}
