@@ -29,10 +29,14 @@ def bit_range(name: str) -> range | None:
 def find_columns(path: Path, table: Table) -> tuple[Row | None, list[Column]]:
     """The header, if there is one, and the columns that are plainly I and Q or the only signal."""
     for header in reversed(table.above):
-        # Signal Tap lists each bus and then its bits.
-        filled = [place for place in table.columns if place < len(header.cells)]
-        buses = [place for place in filled if bit_range(header.cells[place])]
-        if pair := _iq_pair(header.cells, filled) or _iq_pair(header.cells, buses):
+        filled = [place for place, cell in enumerate(table.first.cells[: len(header.cells)]) if cell]
+        with_values = [place for place in filled if place in table.columns]
+        buses = [place for place in with_values if bit_range(header.cells[place])]  # Signal Tap lists their bits too
+        if (
+            pair := _iq_pair(header.cells, with_values)
+            or _iq_pair(header.cells, buses)
+            or _iq_pair(header.cells, filled)
+        ):
             return header, [Column(place) for place in pair]
     first, headers = table.first, table.headers()
     complex_columns = [place for place in table.columns if first.cells[place].endswith(("i", "j", "j)"))]

@@ -21,27 +21,8 @@ def read_csv(path: Path, columns: str | None = None, radix: str | None = None) -
     names = [_name(header, column) for column in chosen]
     description = f"column {' + j·column '.join(names)} from line {lines[0]}"
 
-    given = Radix.parse(radix or "")
-    radices = [_radix(path, table.stated_radix(header, column.place), given) for column in chosen]
-    if all(radix.base in (None, 10) and radix.signed is None for radix in radices) and not any(c.bits for c in chosen):
-        parts = _numbers(path, lines, cells, len(chosen), radices[0].base is not None)
-    else:
-        parts, readings = [], []
-        for index, column in enumerate(chosen):
-            width, shift = _field(path, header, column)
-            values, reading = read_words(
-                f"column {names[index]} of {path}",
-                cells[index :: len(chosen)],
-                lambda row: f"line {lines[row]} of {path}",
-                radices[index],
-                sign_is_given=given.signed is not None,
-                width=width,
-                shift=shift,
-            )
-            parts.append(values)
-            readings.append(reading)
-        description += f" ({' and '.join(dict.fromkeys(readings))})"
-
+    parts, reading = _values(path, table, header, chosen, lines, cells, Radix.parse(radix or ""))
+    description += f" ({reading})" if reading else ""
     if len(parts) == 1:
         return StoredArray(parts[0], description)
     if np.iscomplexobj(parts[0]):
@@ -87,6 +68,39 @@ def _sample_cells(path: Path, table: Table, header: Row | None, places: list[int
     return lines[first:end], cells[first * count : end * count]
 
 
+def _values(
+    path: Path, table: Table, header: Row | None, chosen: list[Column], lines: list[int], cells: list[str], given: Radix
+) -> tuple[list[np.ndarray], str]:
+    """The values of each column, as plain numbers or else as a logic analyser's words, and how words were read."""
+    count = len(chosen)
+    radices = [_radix(path, table.stated_radix(header, column.place), given) for column in chosen]
+    fields = [_field(path, header, column) for column in chosen]
+    if radices == [Radix()] * count:
+        if base := likely_base(cells):
+            raise FxqError(f"{path} looks like {base} words from line {lines[0]}; say so with --radix {base}")
+        if (
+            not any(column.bits for column in chosen)
+            and all(width for width, _ in fields)
+            and "".join(cells).isdecimal()
+        ):
+            radices = [Radix(10, signed=False)] * count  # the words of a bus, which may hide a sign bit
+    if set(radices) <= {Radix(), Radix(10)} and not any(column.bits for column in chosen):
+        values = parse_numbers(cells, lambda index: f"line {lines[index // count]} of {path}")
+        return [values[index::count] for index in range(count)], ""
+    read = [
+        read_words(
+            f"column {_name(header, column)} of {path}",
+            cells[index::count],
+            lambda row: f"line {lines[row]} of {path}",
+            radices[index],
+            *fields[index],
+            sign_is_given=given.signed is not None,
+        )
+        for index, column in enumerate(chosen)
+    ]
+    return [values for values, _ in read], " and ".join(dict.fromkeys(reading for _, reading in read))
+
+
 def _radix(path: Path, stated: str, given: Radix) -> Radix:
     """What the option leaves open, the file may say."""
     try:
@@ -98,13 +112,6 @@ def _radix(path: Path, stated: str, given: Radix) -> Radix:
     if in_file.signed and in_file.base in (None, 10):  # plain numbers, with their signs
         in_file = Radix(10)
     return Radix(given.base or in_file.base, in_file.signed if given.signed is None else given.signed)
-
-
-def _numbers(path: Path, lines: list[int], cells: list[str], count: int, is_decimal: bool) -> list[np.ndarray]:
-    if not is_decimal and (base := likely_base(cells)):
-        raise FxqError(f"{path} looks like {base} words from line {lines[0]}; say so with --radix {base}, or decimal")
-    values = parse_numbers(cells, lambda index: f"line {lines[index // count]} of {path}")
-    return [values[index::count] for index in range(count)]
 
 
 def _field(path: Path, header: Row | None, column: Column) -> tuple[int | None, int | None]:

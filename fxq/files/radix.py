@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxq.errors import FxqError, choose
+from fxq.files.typed_numbers import is_number
 
 MAX_WIDTH = 53  # a double holds every word
 BIT_RANGE = re.compile(r"\s*\[(\d{1,4})(?::|\.\.)(\d{1,4})\]$")
@@ -44,10 +45,10 @@ def is_unknown(cell: str) -> bool:
 def likely_base(cells: Sequence[str]) -> str | None:
     """The base of words that no one would write as decimal numbers."""
     if all(map(HEX_WORD.fullmatch, cells)):
-        text = "".join(cells).lower()
-        if len(cells[0]) > 3 and len(set(map(len, cells))) == 1 and set(text) == {"0", "1"}:
+        padded = len(cells[0]) > 3 and len(set(map(len, cells))) == 1 and any(cell[0] == "0" for cell in cells)
+        if padded and set("".join(cells)) == {"0", "1"}:
             return "binary"
-        if sum(not cell.isdecimal() for cell in cells) > max(len(cells) / 10, 1):
+        if sum(not (cell.isdecimal() or is_number(cell)) for cell in cells) > max(len(cells) / 10, 1):
             return "hex"
     return None
 
@@ -57,10 +58,10 @@ def read_words(
     cells: Sequence[str],
     locate: Callable[[int], str],
     radix: Radix,
-    *,
-    sign_is_given: bool,
     width: int | None,
     shift: int | None,
+    *,
+    sign_is_given: bool,
 ) -> tuple[np.ndarray, str]:
     """A column's values, and how they were read. With `shift`, each is the `width` bits from that bit upward."""
     base = radix.base or 10

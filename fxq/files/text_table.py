@@ -19,6 +19,7 @@ MAX_COLUMNS = 256
 _INSPECTED_ROWS = 1000  # enough for the values to outnumber an instrument's settings
 # A column headed # is not a comment, and neither is a spreadsheet's #N/A or #DIV/0!.
 _COMMENT = re.compile(r"\s*(%|//|#(?![,;\t]|N/A|[A-Z/0]+[!?]))")
+_ALL_UNKNOWN = re.compile(r"([xzu?])\1+", re.IGNORECASE)
 _RADIX_ROW = re.compile(r"radix\s*-\s*", re.IGNORECASE)
 
 
@@ -64,11 +65,13 @@ class Table:
         return is_number(cell) or bool(self._is_hexadecimal and HEX_WORD.fullmatch(cell))
 
     def value_columns(self, row: Row) -> tuple[int, ...]:
-        """Where a row has values, known or not. A letter such as x is a name in a row that has only names."""
-        known = [column for column, cell in enumerate(row.cells) if self.is_value(cell)]
-        unknown = [column for column, cell in enumerate(row.cells) if is_unknown(cell)]
-        all_unknown = len(unknown) == len(row.cells) and len("".join(row.cells)) > len(set(row.cells))
-        return tuple(sorted({*known, *unknown})) if known or all_unknown else ()
+        """Where a row has values, known or not. But a lone x at the start of a row is a name."""
+        known = {column for column, cell in enumerate(row.cells) if self.is_value(cell)}
+        if not known:
+            return tuple(range(len(row.cells))) if _ALL_UNKNOWN.fullmatch("".join(row.cells)) else ()
+        return tuple(
+            column for column, cell in enumerate(row.cells) if column in known or (column and is_unknown(cell))
+        )
 
     def headers(self) -> list[Row]:
         """The rows that may name the columns, the likeliest first. They reach over all columns, unlike a title."""

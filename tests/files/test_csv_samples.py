@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from fxq.errors import FxqError
@@ -54,6 +56,7 @@ def test_columns_by_name_or_number(read, columns, expected):
         ("I,Q\n1,2\n3,nan\n5,6", "line 3 .* 'nan'"),
         ("I,Q\n1,oops\n3,4\n5,6", "line 2 .* 'oops'"),
         ("I,Q\n1,2\n#N/A,4\n5,6", "line 3 .* '#N/A'"),
+        ("I,Q\n1,2\n3,(4)\n5,(6)", r"line 3 .* '\(4\)'"),
         ("I,Q\n1,2\n3,4\n5", "line 4 .* empty cell"),
         ("I,Q\n0,5,1,25\n0,7,1,5", "line 2 .* 4 cells, not 2"),
         ("I;Q\n0,5;1,5\n0.5;1,5", "line 3 .* '0.5'"),
@@ -97,6 +100,11 @@ def test_half_of_a_named_pair_is_not_a_real_signal(read, text):
         read(text)
 
 
+@pytest.mark.parametrize("names", ["x1,x2", "u,x", "ax,az", "adc,dac"])
+def test_names_are_not_taken_for_words(read, names):
+    assert read(f"{names}\n" + "1e3,1000\n2e3,1010\n" * 3, names) == [1000 + 1000j, 2000 + 1010j] * 3
+
+
 class TestLogicAnalysers:
     @pytest.fixture
     def words(self, rng):
@@ -121,7 +129,8 @@ class TestLogicAnalysers:
         expected = [complex(*pair) for pair in words]
         offset_binary = self.vivado(words, "HEX", lambda word: f"{word + 1024:x}")
         shown_unsigned = self.vivado(words, "UNSIGNED", lambda word: word % 2048)
-        for text in (offset_binary, shown_unsigned):
+        without_radix = re.sub("Radix.*", "", shown_unsigned)
+        for text in (offset_binary, shown_unsigned, without_radix):
             with pytest.raises(FxqError, match="--radix signed or --radix unsigned"):
                 read(text)
         assert read(offset_binary, radix="unsigned") == [value + 1024 + 1024j for value in expected]
