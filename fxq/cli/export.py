@@ -49,7 +49,7 @@ def export(ap: str, drop: Any, out: str, **settings: Any) -> None:
 def check(folder: str, dump: str | None, ap: str, signal: str | None) -> None:
     """Compare a simulator's output with an export, and name the first mismatch.
 
-    DUMP is a file of hexadecimal words, or a folder of files that are named like the export's. Without it,
+    DUMP is a file of hexadecimal or binary words, or a folder of files named like the export's. Without it,
     the export is replayed from its own integers. The exit status is 1 on a mismatch.
     """
     from fxq.hardware.export import check as checking
