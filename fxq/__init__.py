@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from fxq.api import Results as Results
+    from fxq.api import run as run
+    from fxq.api import sweep as sweep
     from fxq.emulation.by_ap import by_ap as by_ap
     from fxq.errors import FxqError as FxqError
     from fxq.fixedpoint.array import FixedArray as FixedArray
@@ -25,9 +28,8 @@ if TYPE_CHECKING:
     from fxq.quantizers.uniform import UniformQuantizer as UniformQuantizer
     from fxq.scenarios.scenario import Scenario as Scenario
     from fxq.scenarios.scenario_file import load_scenarios as load_scenarios
+    from fxq.storage.schemes.custom import add_scheme as add_scheme
     from fxq.sweeps.result import Result as Result
-    from fxq.sweeps.sweep import run as run
-    from fxq.sweeps.sweep import sweep as sweep
 
 _HOMES = {
     "Encoded": "quantizers.quantizer",
@@ -37,17 +39,19 @@ _HOMES = {
     "KMeansQuantizer": "quantizers.kmeans",
     "LloydMaxQuantizer": "quantizers.lloyd_max",
     "Result": "sweeps.result",
+    "Results": "api",
     "Scenario": "scenarios.scenario",
     "TrellisQuantizer": "quantizers.trellis",
     "UniformQuantizer": "quantizers.uniform",
+    "add_scheme": "storage.schemes.custom",
     "by_ap": "emulation.by_ap",
     "check": "hardware.export.check",
     "cost": "hardware.cost.cost",
     "export": "hardware.export.write",
     "load_scenarios": "scenarios.scenario_file",
-    "run": "sweeps.sweep",
+    "run": "api",
     "size": "hardware.sizing.size",
-    "sweep": "sweeps.sweep",
+    "sweep": "api",
 }
 __all__ = list(_HOMES)
 

@@ -1,5 +1,7 @@
 """The options that several commands share."""
 
+import runpy
+import traceback
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -7,7 +9,8 @@ from typing import Any
 import click
 
 from fxq.errors import FxqError
-from fxq.scenarios.scenario import SETTINGS, SUBJECTS, Scenario
+from fxq.scenarios.scenario import SETTINGS, STORAGE, SUBJECTS, Scenario
+from fxq.storage.schemes import SCHEMES
 
 
 class Setting(click.Option):
@@ -52,6 +55,16 @@ def scenario(command: Callable) -> Callable:
             help += "" if setting.default is None else f" [default: {setting.default}]"
             metavar = "VALUE,…" if setting.metadata["sweeps"] else "VALUE"
             command = option(f"--{name.replace('_', '-')}", metavar=metavar, help=help)(command)
+    command = click.option(
+        "--plugin",
+        cls=Setting,
+        subject=STORAGE,
+        multiple=True,
+        expose_value=False,
+        callback=_run_plugins,
+        metavar="FILE.py",
+        help="Run this Python file first, to add your own quantizers as a scheme",
+    )(command)
     return click.argument("file", required=False, metavar="[SCENARIO]")(command)
 
 
@@ -85,6 +98,24 @@ def by_signal(option: str, typed: tuple[str, ...]) -> dict[str, str]:
         if each.count("=") > 1:
             raise FxqError(f"{option} {each!r} names several signals; repeat {option} for each")
     return dict(each.split("=") for each in typed)
+
+
+def _run_plugins(context: click.Context, option: click.Parameter, files: tuple[str, ...]) -> None:
+    """Only this option runs a user's code. No file that fxq reads can ask for that."""
+    for file in files:
+        from fxq.files.source import existing_file
+
+        path, known = existing_file(file), dict(SCHEMES)
+        try:
+            runpy.run_path(str(path))
+        except FxqError:
+            raise
+        except Exception as error:
+            lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+            place = f", line {lines[-1]}" if lines else ""
+            raise FxqError(f"{file}{place}: {type(error).__name__}: {error}; mend the plugin") from error
+        if known == SCHEMES:
+            raise FxqError(f"{file} adds no scheme; have it call fxq.add_scheme, outside any test of __name__")
 
 
 def _reading(scenario: Scenario) -> str:

@@ -9,7 +9,6 @@ from fxq.errors import whole_number
 from fxq.fixedpoint.blocks import DataPath
 from fxq.network.csi import Channels, estimate_channels, perfect_csi
 from fxq.network.fading import Fading
-from fxq.network.geometry import draw_links
 from fxq.network.symbols import modulate
 from fxq.scenarios.scenario import MAX_DROPS, QAM_ORDERS, Scenario
 from fxq.scenarios.setup import Setup, set_up
@@ -60,7 +59,7 @@ class Drop:
 
     def _draw(self, rng: np.random.Generator) -> Channels:
         setup, scenario = self.setup, self.setup.scenario
-        gains, azimuths = draw_links(setup.aps, setup.users, rng)
+        gains, azimuths = setup.geometry.draw_links(setup.aps, setup.users, rng)
         gains *= setup.power_ratio if scenario.snr is None else 10 ** (scenario.snr / 10) / gains.mean()
         fading = Fading(gains, azimuths if scenario.fading == "correlated" else None, setup.antennas_per_ap)
         channels = fading.draw(rng, setup.band.blocks)

@@ -9,6 +9,7 @@ from typing import Any
 from fxq.files.output import write_atomically, write_csv
 from fxq.fixedpoint.signals import Formats
 from fxq.report import settings
+from fxq.report.cdf_plot import save_cdf_plot
 from fxq.report.sweep_plot import save_sweep_plot
 from fxq.report.terminal import note, print_table
 from fxq.scenarios.scenario_file import save_scenarios
@@ -19,6 +20,12 @@ HIGH_SE = 20  # bit/s/Hz, or 60 dB
 
 
 def print_results(results: Sequence[Result]) -> None:
+    title, columns = results_table(results)
+    print_table(title, list(columns), zip(*columns.values(), strict=True))
+
+
+def results_table(results: Sequence[Result]) -> tuple[str, dict[str, list[Any]]]:
+    """A title with what the results share, and columns of what differs and of the figures."""
     scenarios = [result.scenario for result in results]
     differing = settings.varying(scenarios)
     columns: dict[str, list[Any]] = {
@@ -29,6 +36,7 @@ def print_results(results: Sequence[Result]) -> None:
     columns["SE/model"] = [f"{r.se / r.se_model:.3f}" if r.se_model > 0 else None for r in results]
     columns["unlimited"] = [f"{r.se_unlimited:.3f}" for r in results]
     columns["users alone"] = [f"{r.se_separate:.3f} ± {r.se_separate_stderr:.3f}" for r in results]
+    columns["5th percentile"] = [f"{r.se_5th_percentile:.3f}" for r in results]
     if any(r.evm is not None for r in results):
         columns["EVM"] = [None if r.evm is None else f"{r.evm:.2%}" for r in results]
         columns["SER"] = [None if r.ser is None else f"{r.ser:.2e}" for r in results]
@@ -36,8 +44,7 @@ def print_results(results: Sequence[Result]) -> None:
     columns["overflows"] = [r.overflows for r in results]
     if any(r.wraps for r in results):
         columns["wraps"] = [r.wraps for r in results]
-    title = f"SE per user in bit/s/Hz: {settings.shared(scenarios)}"
-    print_table(title, list(columns), zip(*columns.values(), strict=True))
+    return f"SE per user in bit/s/Hz: {settings.shared(scenarios)}", columns
 
 
 def warn(results: Sequence[Result]) -> None:
@@ -55,7 +62,8 @@ def save_results(out: str | Path, results: Sequence[Result]) -> None:
     write_csv(folder / "results.csv", [flat_row(result) for result in results])
     save_scenarios(folder / "results.toml", [result.scenario for result in results])
     save_sweep_plot(folder / "results.png", results)
-    note(f"Wrote results.json, .csv, .toml and .png in {folder}")
+    save_cdf_plot(folder / "cdf.png", results)
+    note(f"Wrote results.json, .csv, .toml and .png, and cdf.png, in {folder}")
 
 
 def flat_row(result: Result) -> dict[str, Any]:

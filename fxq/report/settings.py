@@ -32,7 +32,7 @@ def shared(scenarios: Sequence[Scenario], without: Sequence[str] = ()) -> str:
     names = [
         name
         for name, setting in SETTINGS.items()
-        if name not in (*differing, *without, "formats", "parents", "levels")
+        if name not in (*differing, *without, "formats", "parents", "levels", "ap_positions")
         and (name in _ALWAYS_SHOWN or getattr(first, name) != setting.default)
     ]
     return describe(first, names)

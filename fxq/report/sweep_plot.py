@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from fxq.report import settings
 from fxq.report.figure import SE_LABEL, doubling_axis, drawing, look
@@ -21,6 +22,11 @@ _AXES = {
 
 
 def save_sweep_plot(path: Path, results: Sequence[Result]) -> None:
+    with drawing(path, settings.shared([result.scenario for result in results]), (9.5, 5.2)) as figure:
+        draw_sweep(figure.subplots(), results)
+
+
+def draw_sweep(axes: Any, results: Sequence[Result]) -> None:
     """A series for each combination of the other settings: measured with error bars, and its model dotted."""
     scenarios = [result.scenario for result in results]
     differing = settings.varying(scenarios) or ["scheme"]
@@ -34,25 +40,23 @@ def save_sweep_plot(path: Path, results: Sequence[Result]) -> None:
     for result in sorted(results, key=lambda result: places[settings.text(result.scenario, along)]):
         series.setdefault(settings.describe(result.scenario, others) or "SE", []).append(result)
 
-    with drawing(path, settings.shared(scenarios), (9.5, 5.2)) as figure:
-        axes = figure.subplots()
-        for number, (label, points) in enumerate(series.items()):
-            x, style = [places[settings.text(point.scenario, along)] for point in points], look(number)
-            errors = [point.se_stderr for point in points]
-            line = "-" if along in _AXES else ""
-            axes.errorbar(x, [p.se for p in points], errors, capsize=2, linestyle=line, label=label, **style)
-            if any(point.scenario.scheme in REAL_SCHEMES for point in points):
-                axes.plot(x, [p.se_model for p in points], "_:" if line else "_", color=style["color"], markersize=9)
-            axes.plot(x, [point.se_unlimited for point in points], "_--", color="0.4", linewidth=1)
-        if any(scenario.scheme in REAL_SCHEMES for scenario in scenarios):
-            axes.plot([], [], "_:", color="0.4", label="test-channel model")
-        axes.plot([], [], "_--", color="0.4", linewidth=1, label="unlimited memory")
-        if is_logarithmic:
-            doubling_axis(axes, list(places.values()), list(places))
-        else:
-            axes.set_xticks(list(places.values()), list(places), rotation=0 if len(places) < 7 else 30)
-        axes.set(xlabel=_AXES.get(along, settings.heading(along)), ylabel=SE_LABEL)
-        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), ncols=math.ceil(len(series) / 24))
+    for number, (label, points) in enumerate(series.items()):
+        x, style = [places[settings.text(point.scenario, along)] for point in points], look(number)
+        errors = [point.se_stderr for point in points]
+        line = "-" if along in _AXES else ""
+        axes.errorbar(x, [p.se for p in points], errors, capsize=2, linestyle=line, label=label, **style)
+        if any(point.scenario.scheme in REAL_SCHEMES for point in points):
+            axes.plot(x, [p.se_model for p in points], "_:" if line else "_", color=style["color"], markersize=9)
+        axes.plot(x, [point.se_unlimited for point in points], "_--", color="0.4", linewidth=1)
+    if any(scenario.scheme in REAL_SCHEMES for scenario in scenarios):
+        axes.plot([], [], "_:", color="0.4", label="test-channel model")
+    axes.plot([], [], "_--", color="0.4", linewidth=1, label="unlimited memory")
+    if is_logarithmic:
+        doubling_axis(axes, list(places.values()), list(places))
+    else:
+        axes.set_xticks(list(places.values()), list(places), rotation=0 if len(places) < 7 else 30)
+    axes.set(xlabel=_AXES.get(along, settings.heading(along)), ylabel=SE_LABEL)
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), ncols=math.ceil(len(series) / 24))
 
 
 def _size(scenario: Scenario, name: str) -> float:

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import product
-from os import PathLike
 from typing import Any
 
 from fxq.errors import FxqError, choose
 from fxq.fixedpoint.format import Format
 from fxq.network.budget import MEMORY_MODELS
 from fxq.network.topology import TOPOLOGIES
+from fxq.scenarios import settings
 from fxq.scenarios.settings import Reader, one_of, quantity, share, signal_formats, text, whole, wholes
 from fxq.storage.schemes import SCHEMES
 from fxq.units import format_memory, parse_decibels, parse_duration, parse_memory, parse_power
@@ -39,7 +39,16 @@ def _choice(subject: str, default: str, choices: Iterable[str], help: str, *, la
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """A network, its memories and its arithmetic. Sizes that are left out come from the channel file, if any.
+    """One point to emulate: a network, its channels, its memories and its arithmetic. It is frozen, and hashable.
+
+    L = `aps` access points with M = `antennas` in all receive K = `users` users: y_l = H_l·s + n_l. They refine one
+    estimate of s in turn, so an AP at level v must hold v - 1 OFDM symbols in its `memory`. On a chain, that leaves
+    AP l the bits C_sc = memory / ((l - 1) · subcarriers) for each received vector, and `scheme` says how it uses them.
+    A drop is one placement of the users, with its channels and `samples` received vectors.
+
+    `channels` takes your own, as a file's name or an array of linear gains. Its shape is (drop, ap, antenna, user)
+    unless `axes` says otherwise, and it gives the sizes that are left out. `formats` maps signals to fixed-point
+    formats, as in {"gamma": "Q2.14"}. A bad value raises `FxqError`.
 
     >>> Scenario(aps=32, memory="0.25 MiB", scheme="PCA Lloyd").memory
     '256KB'
@@ -66,7 +75,7 @@ class Scenario:
     levels: Sequence[int] | None = _setting(
         NETWORK, None, wholes(1, 10**6), "Each AP's processing level in your own tree", sweeps=False
     )
-    scheme: str = _choice(STORAGE, "pca-lloyd", SCHEMES, "Storage")
+    scheme: str = _setting(STORAGE, "pca-lloyd", settings.scheme, f"Storage: {', '.join(SCHEMES)}")
     allocation: str = _choice(
         STORAGE, "block", ("block", "band"), "Whether each coherence block or the whole band has a budget", later=True
     )
@@ -93,6 +102,20 @@ class Scenario:
     exponent_bits: int | None = _setting(
         ARITHMETIC, None, whole(2, 8), "Bits of each shift on the sample path [default: no bound]", later=True
     )
+    area: float = _setting(
+        CHANNEL, 125.0, settings.measure("m", 5, 5000), "Side of the square area, in metres", later=True
+    )
+    ap_positions: Any = _setting(
+        CHANNEL,
+        None,
+        settings.positions,
+        'Each AP\'s x,y or x,y,height in metres from the centre, such as "-50,0 50,0" [default: along the edge]',
+        sweeps=False,
+        later=True,
+    )
+    shadowing: float = _setting(
+        CHANNEL, 0.0, settings.measure("dB", 0, 20), "Standard deviation of log-normal shadowing, in dB", later=True
+    )
     fading: str = _choice(CHANNEL, "correlated", ("correlated", "uncorrelated"), "Rayleigh fading")
     coherence_subcarriers: int | None = _setting(
         CHANNEL, None, whole(1, 10**6), "Subcarriers that share a channel [default: all, a flat channel]", later=True
@@ -104,9 +127,7 @@ class Scenario:
     snr: float | None = _setting(
         CHANNEL, None, lambda _, value: parse_decibels(value), "Scale the channels to this mean link SNR, in dB"
     )
-    channels: str | PathLike | None = _setting(
-        CHANNEL, None, text, "Channel file: .npy, .npz, .mat or HDF5", sweeps=False
-    )
+    channels: Any = _setting(CHANNEL, None, settings.channels, "Channel file: .npy, .npz, .mat or HDF5", sweeps=False)
     variable: str | None = _setting(CHANNEL, None, text, "Name of the array in the channel file", sweeps=False)
     axes: str | None = _setting(
         CHANNEL, None, text, "Its axes in order, such as drop,ap,antenna,user,subcarrier", sweeps=False
@@ -130,7 +151,10 @@ class Scenario:
                 object.__setattr__(self, name, setting.metadata["read"](name.replace("_", " "), value))
 
     def vary(self, **values: Any) -> list["Scenario"]:
-        """A scenario for each combination of the listed values; the last setting changes fastest. Formats add up.
+        """A scenario for each combination of the listed values; the last setting changes fastest.
+
+        Args:
+            **values: settings, each with one value or a list of them. `formats` adds to the scenario's own.
 
         >>> [(s.aps, s.memory) for s in Scenario().vary(aps=[8, 16], memory="inf")]
         [(8, 'inf'), (16, 'inf')]
@@ -144,6 +168,8 @@ class Scenario:
 
 
 SETTINGS = {setting.name: setting for setting in fields(Scenario)}
+_ARGUMENTS = "".join(f"        {name}: {setting.metadata['help']}\n" for name, setting in SETTINGS.items())
+Scenario.__doc__ = f"{Scenario.__doc__}\n    Args:\n{_ARGUMENTS}"  # so that help() lists every setting
 
 
 def as_record(scenario: Scenario) -> dict[str, Any]:
@@ -154,8 +180,12 @@ def as_record(scenario: Scenario) -> dict[str, Any]:
         if (value := getattr(scenario, name)) is not None
         and not (setting.metadata["later"] and value == setting.default)
     }
-    record |= {name: list(value) for name, value in record.items() if isinstance(value, tuple)}
+    record |= {name: _as_lists(value) for name, value in record.items() if isinstance(value, tuple)}
     return record | {"formats": {signal: str(format) for signal, format in scenario.formats.items()}}
+
+
+def _as_lists(value: Any) -> Any:
+    return [*map(_as_lists, value)] if isinstance(value, tuple) else value
 
 
 def _as_list(name: str, value: Any) -> list[Any]:

@@ -16,6 +16,7 @@ from fxq.files.arrays import ARRAY_SUFFIXES
 from fxq.files.output import write_atomically
 from fxq.files.text import read_text, refuse_look_alike
 from fxq.fixedpoint.signals import Formats
+from fxq.scenarios.channel_array import names_an_array
 from fxq.scenarios.scenario import SETTINGS, Scenario, as_record
 from fxq.scenarios.settings import signal_formats
 from fxq.scenarios.setup import set_up
@@ -27,14 +28,25 @@ _JSON_ROWS = re.compile(r"\s*(\[\s*)?\{")
 
 
 def load_scenarios(path: str | Path, **overrides: Any) -> list[Scenario]:
-    """The scenarios of a TOML file or of JSON results. Keyword arguments replace its settings; lists sweep."""
+    """The scenarios of a TOML file, or those that the JSON of an earlier `fxq run` records.
+
+    Args:
+        path: the file. A channel file that it names is looked for beside it.
+        **overrides: settings that replace the file's, as in `Scenario.vary`. A list sweeps.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "two.toml").write_text("aps = [8, 16]")
+    ...     [(s.aps, s.users) for s in load_scenarios(pathlib.Path(folder, "two.toml"), users=2)]
+    [(8, 2), (16, 2)]
+    """
     if Path(path).suffix.lower() in ARRAY_SUFFIXES:
         raise FxqError(f"{path} is an array, not a scenario; give it as --channels")
     text = read_text(path)
     try:
         tables = _from_results(text, "channels" not in overrides) if _JSON_ROWS.match(text) else _from_toml(text)
         for table in tables:
-            if isinstance(table.get("channels"), str):
+            if isinstance(table.get("channels"), str) and not names_an_array(table["channels"]):
                 table["channels"] = Path(path).parent / table["channels"]
             Scenario().vary(**{name: value for name, value in table.items() if name not in overrides})
     except json.JSONDecodeError as error:
@@ -61,7 +73,7 @@ def save_scenarios(path: str | Path, scenarios: Sequence[Scenario]) -> None:
     """Write a file that `load_scenarios` reads back: what all scenarios share, then how each differs."""
     records = [as_record(scenario) for scenario in scenarios]
     for record in records:
-        if "channels" in record:  # so that the file and its channels can move together
+        if "channels" in record and not names_an_array(record["channels"]):  # so that both files can move together
             with suppress(ValueError):  # on another drive
                 record["channels"] = os.path.relpath(record["channels"], Path(path).resolve().parent)
     shared = {name: value for name, value in records[0].items() if all(r.get(name) == value for r in records)}

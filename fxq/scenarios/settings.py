@@ -1,6 +1,7 @@
 """Readers for the values of a scenario. Each takes what a user typed, and gives one canonical value."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from os import PathLike, fspath
@@ -9,6 +10,7 @@ from typing import Any
 from fxq.errors import FxqError, choose, whole_number
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import SIGNALS
+from fxq.storage.schemes import SCHEMES
 
 Reader = Callable[[str, Any], Any]  # of the setting's name and its value
 
@@ -27,14 +29,58 @@ def wholes(low: int, high: int) -> Reader:
     return read
 
 
-def share(name: str, value: Any) -> float:
+def _number(value: Any) -> float:
+    """NaN for what is none."""
     try:
-        number = float(str(value).replace(",", "."))
+        return float(str(value).replace(",", "."))
     except ValueError:
-        number = math.nan
-    if not 0 < number <= 1:
+        return math.nan
+
+
+def share(name: str, value: Any) -> float:
+    if not 0 < (number := _number(value)) <= 1:
         raise FxqError(f"{name} is {value!r}; give a number above 0 and at most 1")
     return number
+
+
+def measure(unit: str, low: float, high: float) -> Reader:
+    """A number in that range, with or without the unit."""
+
+    def read(name: str, value: Any) -> float:
+        if not low <= (number := _number(str(value).strip().lower().removesuffix(unit.lower()))) <= high:
+            raise FxqError(f"{name} is {value!r}; give a number from {low:g} to {high:g}, in {unit}")
+        return number
+
+    return read
+
+
+def positions(name: str, value: Any) -> tuple[tuple[float, ...], ...]:
+    """From rows of numbers, or from text such as "0,50 -20,50,8"."""
+    rows = value
+    if isinstance(value, str):
+        rows = [row.split(",") for row in re.sub(r"\s*,\s*", ",", value).replace(";", " ").split()]
+    try:
+        read = tuple(tuple(map(_number, [] if isinstance(row, str) else row)) for row in rows)
+    except TypeError:
+        read = ()
+    if not (read and all(len(row) in (2, 3) and all(abs(number) <= 1e5 for number in row) for row in read)):
+        raise FxqError(f'{name} is {value!r}; give x,y or x,y,height in metres for each AP, as in "-50,0 50,0"')
+    return read
+
+
+def scheme(name: str, value: Any) -> str:
+    try:
+        return choose(name, value, SCHEMES)
+    except FxqError as error:
+        raise FxqError(f"{error} (a scheme of your own needs --plugin, or fxq.add_scheme)") from None
+
+
+def channels(name: str, value: Any) -> str:
+    if hasattr(value, "__array__") and not isinstance(value, str):
+        from fxq.scenarios.channel_array import ChannelArray
+
+        return ChannelArray.of(value)
+    return text(name, value)
 
 
 def one_of(choices: Iterable[str]) -> Reader:

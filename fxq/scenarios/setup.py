@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
@@ -15,10 +15,13 @@ from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import Formats
 from fxq.network.band import Band, band_of, blocks_of_length, even_blocks
 from fxq.network.budget import Bits, bits_per_vector, memories
-from fxq.network.channel_file import ChannelFile, read_channels
+from fxq.network.channel_file import ChannelFile
 from fxq.network.fronthaul import Fronthaul
+from fxq.network.geometry import Geometry
 from fxq.network.topology import TOPOLOGIES, Topology, from_parents
 from fxq.scenarios import scenario as limits
+from fxq.scenarios.channel_array import names_an_array
+from fxq.scenarios.own_channels import own_channels
 from fxq.scenarios.scenario import QAM_ORDERS, Scenario
 from fxq.storage.schemes import SCHEMES, Scheme
 from fxq.units import parse_duration, parse_memory, parse_power
@@ -38,6 +41,7 @@ class Setup:
     """`scenario` has every default written out, so that it runs the same whatever later defaults are."""
 
     scenario: Scenario
+    scheme: Scheme  # carried along, since a worker does not know the schemes that a user adds
     aps: int
     antennas_per_ap: int
     users: int
@@ -49,8 +53,8 @@ class Setup:
     hardware: Sequence["Hardware"] | None = None  # for a worker, which lacks the file to dimension it from
 
     @property
-    def scheme(self) -> Scheme:
-        return SCHEMES[self.scenario.scheme]
+    def geometry(self) -> Geometry:
+        return Geometry(self.scenario.area, self.scenario.ap_positions, self.scenario.shadowing)
 
     @property
     def square_root(self) -> bool:
@@ -114,17 +118,19 @@ def set_up(scenario: Scenario) -> Setup:
     if scenario.levels is not None and scenario.parents is None:
         raise FxqError("levels belong to your own tree; give parents too")
     kind = scenario.topology or ("chain" if scenario.parents is None else "tree")
-    file = _channel_file(scenario)
+    file = own_channels(scenario)
     aps, antennas, users, drops = _sizes(scenario, file)
     square_root = scenario.rls == "square-root"
     formats = Formats.choose(cast(dict[str, Format], scenario.formats), square_root)
     own_tree = None if scenario.parents is None else from_parents(scenario.parents, scenario.levels)
     topology = own_tree if own_tree and kind == "tree" else TOPOLOGIES[kind](aps)
-    path = str(Path(scenario.channels).resolve()) if scenario.channels is not None else None
+    path = scenario.channels
+    if path is not None and not names_an_array(path):
+        path = str(Path(path).resolve())
     band, samples = _band(scenario, file)
     sized = replace(scenario, aps=aps, antennas=antennas, users=users, drops=drops, samples=samples)
     complete = replace(sized, topology=kind, formats=dict(formats.items()), channels=path)
-    setup = Setup(complete, aps, antennas // aps, users, drops, formats, topology, band, file)
+    setup = Setup(complete, SCHEMES[scenario.scheme], aps, antennas // aps, users, drops, formats, topology, band, file)
     _check_size(setup)
     _check_snr(setup)
     if setup.scheme.planner:
@@ -135,31 +141,10 @@ def set_up(scenario: Scenario) -> Setup:
     return setup
 
 
-def _channel_file(scenario: Scenario) -> ChannelFile | None:
-    if scenario.channels is None:
-        if scenario.variable or scenario.axes:
-            raise FxqError("variable and axes describe a channel file; name one with --channels")
-        return None
-    if scenario.pilots:
-        raise FxqError("pilots need the channel statistics, which a channel file lacks; leave out one of the two")
-    path = Path(scenario.channels)
-    try:
-        status = path.stat()
-    except OSError as error:
-        raise FxqError(f"cannot read {path} ({error.strerror}); check the name of the channel file") from None
-    changed = status.st_mtime_ns, status.st_size, status.st_ino
-    return _read_once(path, changed, scenario.variable, scenario.axes, scenario.aps)
-
-
-@lru_cache(4)
-def _read_once(path: Path, changed: object, variable: str | None, axes: str | None, aps: int | None) -> ChannelFile:
-    return read_channels(path, variable=variable, axes=axes, aps=aps)
-
-
 def _sizes(scenario: Scenario, file: ChannelFile | None) -> tuple[int, int, int, int]:
     """APs, all antennas, users and drops."""
     if file is None:
-        aps = scenario.aps or len(scenario.parents or ()) or limits.DEFAULT_APS
+        aps = scenario.aps or len(scenario.parents or scenario.ap_positions or ()) or limits.DEFAULT_APS
         antennas, users = scenario.antennas or limits.DEFAULT_ANTENNAS, scenario.users or limits.DEFAULT_USERS
         drops = scenario.drops or limits.DEFAULT_DROPS
     else:
@@ -170,8 +155,9 @@ def _sizes(scenario: Scenario, file: ChannelFile | None) -> tuple[int, int, int,
                 raise FxqError(f"the channel file has {stored} {name}, not {getattr(scenario, name)}; omit {name}")
         if drops > stored_drops:
             raise FxqError(f"the channel file has {stored_drops} drops, not {drops}; ask for no more than that")
-    if scenario.parents is not None and len(scenario.parents) != aps:
-        raise FxqError(f"parents lists {len(scenario.parents)} APs, but there are {aps}; give one for each AP")
+    for name, entries in (("parents", scenario.parents), ("ap positions", scenario.ap_positions)):
+        if entries is not None and len(entries) != aps:
+            raise FxqError(f"{name} lists {len(entries)} APs, but there are {aps}; give one for each AP")
     if antennas % aps:
         raise FxqError(
             f"{antennas} antennas do not divide among {aps} APs; use a multiple, such as {-(-antennas // aps) * aps}"
@@ -225,7 +211,7 @@ def _check_snr(setup: Setup) -> None:
         raise FxqError("the channel file's gains are all zero, or overflow; check which variable is read")
     if setup.file and setup.file.looks_like_decibels:
         raise FxqError("the channel file holds only negative real numbers, like gains in dB; store linear amplitudes")
-    # The geometry's links have a mean gain near -85 dB.
+    # The default geometry's links have a mean gain near -85 dB.
     natural = setup.file_snr if setup.file else 10 * math.log10(setup.power_ratio) - 85
     snr = natural if setup.scenario.snr is None else setup.scenario.snr
     if not low <= snr <= high:

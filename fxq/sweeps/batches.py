@@ -24,7 +24,8 @@ def in_batches(setup: Setup, drops: Sequence[int], job: Job) -> Iterator[Task[in
     work = setup.aps * setup.antennas_per_ap * (setup.users + 16) * (samples + tables)
     size = min(max(BATCH_WORK // work, 1), MAX_BATCH)
     # A task carries only its own drops of a channel file, which the worker's machine need not have.
-    portable = replace(setup, file=None, hardware=hardware_of(setup) if setup.holds_all else None)
+    scenario = replace(setup.scenario, channels=None) if setup.file else setup.scenario
+    portable = replace(setup, scenario=scenario, file=None, hardware=hardware_of(setup) if setup.holds_all else None)
     for first in range(0, len(drops), size):
         batch = drops[first : first + size]
         yield first, partial(_run, job, portable, batch, setup.file_channels(batch))

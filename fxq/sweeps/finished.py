@@ -2,13 +2,17 @@
 
 import hashlib
 import json
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from fxq.files.output import prepare_folder, write_atomically
 from fxq.scenarios.scenario import as_record
 from fxq.scenarios.setup import Setup
 from fxq.sweeps.code_digest import code_digest
-from fxq.sweeps.result import Result, from_row
+from fxq.sweeps.result import BY_DROP_FIGURES, Result, from_row
 
 
 class FinishedPoints:
@@ -19,14 +23,23 @@ class FinishedPoints:
 
     def find(self, setup: Setup) -> Result | None:
         try:
-            result = from_row(json.loads(self._path(setup).read_bytes()))
-        except (OSError, ValueError):  # missing or damaged: it is simply run again
+            row = json.loads(self._path(setup).read_bytes())
+            result = from_row(row)
+            by_drop: dict[str, Any] = {name: np.array(row[name], float) for name in BY_DROP_FIGURES}
+        except (KeyError, OSError, TypeError, ValueError):  # missing or damaged: it is simply run again
             return None
-        return result if result.scenario == setup.scenario else None
+        # Channels that were given as an array are stored only by name.
+        return replace(result, scenario=setup.scenario, **by_drop) if result.scenario == setup.scenario else None
 
     def keep(self, setup: Setup, result: Result) -> None:
-        write_atomically(self._path(setup), json.dumps(result.as_row()))
+        by_drop = {name: getattr(result, name).tolist() for name in BY_DROP_FIGURES}
+        write_atomically(self._path(setup), json.dumps(result.as_row() | by_drop))
 
     def _path(self, setup: Setup) -> Path:
-        identity = [code_digest(), as_record(setup.scenario), setup.file and setup.file.digest]
+        identity = [
+            code_digest(),
+            setup.scheme.fingerprint,
+            as_record(setup.scenario),
+            setup.file and setup.file.digest,
+        ]
         return self._folder / f"{hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:24]}.json"

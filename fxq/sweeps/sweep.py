@@ -16,11 +16,6 @@ from fxq.sweeps.workers import Task, Workers
 Progress = Callable[[int, int | None], None]  # of the drops that are done, and of all if that is known
 
 
-def run(scenario: Scenario, *, jobs: int | None = None) -> Result:
-    """Emulate one scenario, on all cores unless `jobs` says otherwise."""
-    return sweep([scenario], jobs=jobs)[0]
-
-
 def sweep(
     scenarios: Iterable[Scenario],
     *,
@@ -29,11 +24,7 @@ def sweep(
     out: str | Path | None = None,
     progress: Progress | None = None,
 ) -> list[Result]:
-    """Emulate each scenario. All are checked before any runs.
-
-    `scheduler` is the address of a Dask scheduler. The folder `out` keeps finished points, and a later sweep
-    reuses those of the same scenarios. `progress(done, total)` is called with counts of drops.
-    """
+    """See `fxq.sweep`."""
     setups = [set_up(scenario) for scenario in scenarios]
     finished = FinishedPoints(out) if out is not None else None
     with Workers(jobs, scheduler) as workers:

@@ -84,6 +84,8 @@ def _require_exportable(setup: Setup, design: Design, chosen: list[int]) -> None
     scenario = setup.scenario
     if not setup.scheme.planner:
         raise FxqError(f"{scenario.scheme} is a formula and has no bits to export; choose a scheme such as pca-lloyd")
+    if setup.scheme.fingerprint:
+        raise FxqError(f"{scenario.scheme} is Python code, which an export cannot hold; choose a built-in scheme")
     if scenario.arithmetic != "fixed":
         raise FxqError("float arithmetic has no words to export; use --arithmetic fixed")
     # Before the memories are planned, assume that they keep every antenna's words.

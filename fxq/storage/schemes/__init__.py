@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 
 class Scheme(NamedTuple):
-    planner: str | None  # "file:function", imported on first use; None for a closed form
+    planner: str | Callable | None  # or "file:function", imported on first use; None for a closed form
     element_wise: bool = False  # compared with ec-model, not with vc-model
     side_information: bool = False  # the site gets the incoming Γ
     is_bound: bool = False  # it stands for all ways of storing at once, so it has no components and no bits
+    fingerprint: str | None = None  # of the behaviour of a user's own quantizers
 
     def load(self) -> Callable:
-        return resolve_name(f"{__name__}.{self.planner}")
+        return self.planner if callable(self.planner) else resolve_name(f"{__name__}.{self.planner}")
 
 
 SCHEMES = {

@@ -1,0 +1,80 @@
+"""Schemes that users make from their own quantizers."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import cast
+
+import numpy as np
+
+from fxq.errors import FxqError
+from fxq.fixedpoint.signals import Formats
+from fxq.quantizers.coder import measure_response
+from fxq.quantizers.custom import CustomCoder, IndexQuantizer
+from fxq.storage.codes import Code, Menu, Response, table_words
+from fxq.storage.plan import Plan, on_antennas, on_principal_components
+from fxq.storage.schemes import REAL_SCHEMES, SCHEMES, Scheme
+from fxq.storage.site import Options, Site
+
+TRIAL_REALS = 1 << 17
+
+
+def add_scheme(name: str, quantizers: Iterable[IndexQuantizer], *, rotate: bool = True) -> None:
+    """Make your own quantizers a storage scheme, which any scenario of this process can then name.
+
+    A quantizer is any object with:
+
+    - `size`: the number of different indices, 2 to 2²⁶;
+    - `dimension` (optional, 1): the reals that one index stands for;
+    - `encode(values)`: from floats of shape (n,), or (n, dimension), to n integers from 0 to size - 1;
+    - `decode(indices)`: from those n integers back to floats of the same shape.
+
+    The values are the I and Q of one component in turn, scaled to unit variance. fxq packs the indices, at
+    log2(size) / dimension bits for each real, and gives each component the quantizer that serves it best within the
+    budget. It tells RLS the gain a and the variance of d in decode(encode(x)) = a·x + d, measured on Gaussian values.
+
+    Args:
+        name: lower-case letters, digits and hyphens. Adding a name again replaces that scheme.
+        quantizers: one for each rate that is on offer.
+        rotate: whether to store the principal components, as the `pca-` schemes do, or the antennas, as `ec-` do.
+
+    >>> import fxq
+    >>> class Sign:
+    ...     size = 2
+    ...     def encode(self, values): return values > 0
+    ...     def decode(self, indices): return 0.8 * (2 * indices - 1)
+    >>> fxq.add_scheme("pca-sign", [Sign()])  # doctest: +SKIP
+    >>> fxq.run(fxq.Scenario(scheme="pca-sign"))  # doctest: +SKIP
+    """
+    if not (isinstance(name, str) and re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", name)):
+        raise FxqError(f"{name!r} cannot name a scheme; use lower-case letters, digits and hyphens")
+    if name in SCHEMES and not SCHEMES[name].fingerprint:
+        raise FxqError(f"{name} is one of fxq's own schemes; choose another name")
+    format = Formats().reconstruction
+    coders = [
+        CustomCoder.of(each, format) for each in (quantizers if isinstance(quantizers, Iterable) else [quantizers])
+    ]
+    if not coders:
+        raise FxqError(f"{name} has no quantizers; give at least one")
+    words = table_words(np.random.default_rng(0).standard_normal(TRIAL_REALS), format)
+    responses = [Response(*(value.item() for value in measure_response(coder, words))) for coder in coders]
+
+    codes = [Code(coder, (response,), coder.dimension > 2) for coder, response in zip(coders, responses, strict=True)]
+    plan = partial(_plan, tuple(codes), rotate)
+    # A sweep resumes only with quantizers that behave as they did.
+    behaviour = repr([rotate, responses, [(coder.size, coder.dimension) for coder in coders]])
+    SCHEMES[name] = Scheme(plan, element_wise=not rotate, fingerprint=hashlib.sha256(behaviour.encode()).hexdigest())
+    if name not in REAL_SCHEMES:
+        REAL_SCHEMES.append(name)
+
+
+def _plan(codes: tuple[Code, ...], rotate: bool, site: Site) -> Plan:
+    return (on_principal_components if rotate else on_antennas)(site, _menu(codes, rotate, site.options))
+
+
+@lru_cache(32)
+def _menu(codes: tuple[Code, ...], rotate: bool, options: Options) -> Menu:
+    source = options.formats.reconstruction if rotate else options.formats.adc
+    return Menu((code._replace(coder=replace(cast(CustomCoder, code.coder), format=source)) for code in codes), options)
