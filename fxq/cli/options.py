@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import re
 import runpy
 import traceback
 from collections.abc import Callable
@@ -11,6 +12,9 @@ import click
 from fxq.errors import FxqError
 from fxq.scenarios.scenario import SETTINGS, STORAGE, SUBJECTS, Scenario
 from fxq.storage.schemes import SCHEMES
+
+# A format can hold commas itself, as in ap_fixed<12,3> and Q3.9,wrap.
+_NEXT_FORMAT = re.compile(r",\s*(?=u?\s*q\s*-?\d|ap_u?fixed|fxp)", re.IGNORECASE)
 
 
 class Setting(click.Option):
@@ -49,7 +53,7 @@ def scenario(command: Callable) -> Callable:
     for name, setting in reversed(SETTINGS.items()):
         help, option = setting.metadata["help"], partial(click.option, cls=Setting, subject=setting.metadata["subject"])
         if name == "formats":
-            help += ", such as gamma=Q2.14; repeat for others"
+            help += ", such as gamma=Q2.14; a comma list sweeps; repeat for other signals"
             command = option("--format", name, multiple=True, metavar="SIGNAL=FORMAT", help=help)(command)
         else:
             help += "" if setting.default is None else f" [default: {setting.default}]"
@@ -77,7 +81,7 @@ def scenarios(file: str | None, formats: tuple[str, ...], **typed: str | None) -
         for name in SETTINGS
         if (value := typed.get(name)) is not None
     }
-    given["formats"] = by_signal("--format", formats)
+    given["formats"] = {signal: _NEXT_FORMAT.split(text) for signal, text in by_signal("--format", formats).items()}
     points = Scenario().vary(**given) if file is None else load_scenarios(file, **given)
     for reading in dict.fromkeys(_reading(point) for point in points if point.channels is not None):
         click.echo(reading, err=True)

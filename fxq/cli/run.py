@@ -8,6 +8,7 @@ import click
 from fxq.cli import options
 from fxq.errors import whole_number
 from fxq.files.output import prepare_file
+from fxq.scenarios.scenario import float_reference
 
 
 @click.command(cls=options.Command)
@@ -34,6 +35,7 @@ def run(
     """
     scenarios = options.scenarios(**settings)
     from fxq.report import results as report
+    from fxq.report.sweep_plot import sweeps_words
     from fxq.report.terminal import print_json, progress_bar
     from fxq.sweeps.sweep import sweep
 
@@ -48,12 +50,17 @@ def run(
         raise click.UsageError("--ap picks the AP that --by-ap draws; for the number of APs use --aps.")
     with progress_bar("Drops") as progress:
         results = sweep(scenarios, jobs=jobs, scheduler=scheduler, out=out, progress=progress)
+        losses = []
+        if sweeps_words(scenarios) and (out or not as_json):
+            references = list(dict.fromkeys(map(float_reference, scenarios)))
+            floats = sweep(references, jobs=jobs, scheduler=scheduler, out=out, progress=progress)
+            losses = report.paired_losses(results, [floats[references.index(float_reference(s))] for s in scenarios])
     if out is not None:  # first, since a closed pipe ends the printing
-        report.save_results(out, results)
+        report.save_results(out, results, losses)
     if as_json:
         print_json([result.as_row() for result in results])
     else:
-        report.print_results(results)
+        report.print_results(results, losses)
     report.warn(results)
 
 

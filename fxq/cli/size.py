@@ -1,6 +1,5 @@
 """fxq size"""
 
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -40,14 +39,13 @@ def size(pin: tuple[str, ...], as_json: bool, out: str | None, **settings: Any) 
     path = None if out is None else prepare_file(out, settings["file"])
     from fxq.hardware.sizing import size as sizing
     from fxq.report import sizing as report
-    from fxq.report.terminal import note, print_json, progress_bar
+    from fxq.report.terminal import print_json, progress_bar
     from fxq.scenarios.setup import set_up
 
     # The sampling noise of a drop averages out of a mean, but not out of a percentile.
     if not any((settings["file"], settings["samples"], arguments["target_se"], arguments["percentile"])):
         scenarios = [replace(s, samples=max(SEARCH_SAMPLES, 4 * set_up(s).users)) for s in scenarios]
-    with progress_bar("Drops") as progress, warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_: note(str(message))
+    with progress_bar("Drops") as progress:
         sized = sizing.size(scenarios, pin=pins, progress=progress, **arguments)
     if path:
         report.save_sizing(path, sized)

@@ -12,7 +12,8 @@ from fxq.network.fading import Fading
 from fxq.network.symbols import modulate
 from fxq.scenarios.scenario import MAX_DROPS, QAM_ORDERS, Scenario
 from fxq.scenarios.setup import Setup, set_up
-from fxq.theory.principal import Components, principal_components
+from fxq.storage.site import gain_control
+from fxq.theory.principal import Components, principal_components, row_powers
 from fxq_kernels.front_end import add_signal, digitize, gaussians
 
 
@@ -36,23 +37,34 @@ class Drop:
     def principal(self) -> Components:
         return principal_components(self.whitened)
 
+    def behind_adc(self) -> tuple[np.ndarray, Components]:
+        """`whitened` and `principal` as the APs plan with them: a mid-rise ADC's distortion is part of the noise."""
+        if not (adc := self.setup.mid_rise_adc):
+            return self.whitened, self.principal
+        channels = adc.effective_channel(self.whitened, row_powers(self.whitened))
+        return channels, principal_components(channels)
+
     def symbols(self, start: int) -> np.ndarray:
         """What the users send in the image that begins at sample `start`, shape (user, vector)."""
         draws = gaussians(self._symbol_key, 0, self.setup.users, start, self.setup.band.vectors).view(np.complex64)
         order = QAM_ORDERS.get(self.setup.scenario.symbols)
         return modulate(draws[..., 0].astype(complex), order) if order else draws[..., 0]
 
-    def receiver(self, symbols: np.ndarray, start: int) -> Callable[[DataPath, int, np.ndarray], np.ndarray]:
-        """For that image, a function from an AP and its gain control (block, antenna) to its ADC words."""
+    def receiver(self, symbols: np.ndarray, start: int) -> Callable[[DataPath, int], np.ndarray]:
+        """For that image, a function from an AP to its ADC words."""
         sent = np.multiply(symbols[:, None], [[1 + 0j], [1j]], dtype=np.complex64).view(np.float32)
-        whitening, antennas = (self.channels.noise**-0.5).tolist(), self.setup.antennas_per_ap
+        gains = gain_control(row_powers(self.whitened)) * (self.channels.noise**-0.5)[:, None, None]
+        antennas, mid_rise = self.setup.antennas_per_ap, self.setup.mid_rise_adc
         edges, vectors = self.setup.band.edges, symbols.shape[1]
 
-        def adc_words(path: DataPath, ap: int, gains: np.ndarray) -> np.ndarray:
+        def adc_words(path: DataPath, ap: int) -> np.ndarray:
             received = gaussians(self._noise_key, ap * antennas, antennas, start, vectors).reshape(antennas, -1)
             add_signal(received, self.channels.true[ap], edges, sent)
+            if mid_rise:  # it clips by design, so that is no overflow
+                words = mid_rise.convert(received * gains[ap].T.repeat(2 * np.diff(edges), axis=1))
+                return path.count("adc", words.reshape(antennas, vectors, 2), 0)
             adc, words = path.formats.adc, np.empty(received.shape, np.int32)
-            overflows = digitize(received, gains * whitening[ap], edges, adc.fraction, adc.rule, words)
+            overflows = digitize(received, gains[ap], edges, adc.fraction, adc.rule, words)
             return path.count("adc", words.reshape(antennas, vectors, 2), overflows)
 
         return adc_words

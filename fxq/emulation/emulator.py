@@ -86,7 +86,7 @@ class Emulator:
         in_flight: dict[int, np.ndarray] = {}
         adc_words = self.drop.receiver(symbols, start)
         for index, ap in self.aps.items():
-            adc = adc_words(self.path, index, self.sites[index].gain_control)
+            adc = adc_words(self.path, index)
             trace = ap.process(self.path, adc, [in_flight.pop(child) for child in self.topology.children[index]])
             in_flight[index] = trace.estimate_out
             self._charge_new_overflows(index)
@@ -103,7 +103,7 @@ def _plans(drop: Drop, path: DataPath) -> Iterator[tuple[Site, Plan]]:
     """The firmware's part. It works in floats from CSI alone, so both arithmetics get the same tables."""
     setup = drop.setup
     budgets = [image_budget(bits, setup.band.vectors) for bits in setup.bits_per_vector]
-    sites = sites_of(drop.whitened, drop.principal, budgets, options_of(setup))
+    sites = sites_of(*drop.behind_adc(), budgets, options_of(setup))
     if setup.holds_all:
         sites = list(map(restrict, sites, hardware_of(setup)))
     planner, firmware = setup.scheme.load(), FloatRls(setup.users, setup.band)

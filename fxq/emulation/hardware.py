@@ -15,7 +15,7 @@ from fxq.scenarios.scenario import Scenario
 from fxq.scenarios.setup import Setup, set_up
 from fxq.storage.codes import Code
 from fxq.storage.dimensioning import dimension, fill, restrict, without_rows
-from fxq.storage.plan import word_code
+from fxq.storage.plan import adc_code
 from fxq.storage.ram import Hardware, Requirements, coders_for
 from fxq.storage.site import Options, Site, sites_of
 from fxq.theory import model
@@ -27,8 +27,9 @@ KEPT_SHARE = 0.25  # of what the other APs receive, as a guess at what their mem
 
 
 def options_of(setup: Setup) -> Options:
-    whole_bits = setup.scenario.packing == "whole-bit"
-    return Options(setup.formats, setup.band, whole_bits, setup.scenario.states, setup.across_band, setup.bounds)
+    scenario = setup.scenario
+    coding = scenario.packing == "whole-bit", scenario.states, setup.across_band, setup.bounds
+    return Options(setup.formats, setup.band, *coding, adc_bits=scenario.adc_bits)
 
 
 def hardware_of(setup: Setup) -> Sequence[Hardware]:
@@ -88,7 +89,7 @@ class _Builder:
     def build(self, needs: Requirements, budget: Bits, memory: Bits, upstream: int) -> Hardware:
         """`budget` is the paper's for a vector, and `upstream` counts the APs whose estimates reach this one."""
         is_charged = self.setup.holds_all and memory < math.inf
-        adc_words = self._with_codes(needs, False, [word_code(needs.formats.adc)], budget)
+        adc_words = self._with_codes(needs, False, [adc_code(needs.formats.adc, self.setup.scenario.adc_bits)], budget)
         kept = fill(adc_words, memory) if is_charged else adc_words
         if kept.budget >= kept.widest_vector:
             return kept

@@ -1,59 +1,106 @@
-"""Real bits against the paper's test channel: python -m fxq.experiments.compare_tstch"""
+"""Real bits against the paper's test channel and the true limit: python -m fxq.experiments.compare_tstch"""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from fxq.cli import options
 from fxq.cli.main import HELP_OPTIONS, execute
-from fxq.errors import FxqError
+from fxq.errors import FxqError, whole_number
+from fxq.scenarios.scenario import MAX_DROPS, Scenario
 from fxq.storage.schemes import REAL_SCHEMES
 
-DEFAULTS = {"aps": "2,4,8,16,32,64,128", "scheme": ",".join(REAL_SCHEMES), "drops": "6", "samples": "512"}
+if TYPE_CHECKING:
+    from fxq.report.comparison import Comparison
+
+APS, WORD_LENGTHS, WORDS_SCHEME, SAMPLES = "2,4,8,16,32,64,128", "8,10,12,16", "pca-lloyd", "512"
+DROPS, MODEL_DROPS = 6, 128
+BAND_DROPS, BAND_MODEL_DROPS = 2, 24  # a drop on a band has hundreds of channels, and takes that much longer
 
 
 @click.command(cls=options.Command, context_settings=HELP_OPTIONS)
 @options.scenario
+@click.option("--model-drops", metavar="N", help=f"Drops for the models' lines [default: {MODEL_DROPS} if flat]")
 @options.workers
 @click.option("--out", default="results/compare_tstch", metavar="DIR", show_default=True, help="Folder for the files")
-def compare_tstch(jobs: Any, scheduler: str | None, out: str, **typed: Any) -> None:
-    """Show what each real quantizer and the fixed-point arithmetic cost, against the Gaussian test channel.
+def compare_tstch(model_drops: str | None, jobs: Any, scheduler: str | None, out: str, **typed: Any) -> None:
+    """Show what each real quantizer and short words cost, against the paper's test channel and the true limit.
 
-    Without a SCENARIO or a channel file it runs every real scheme at 2 to 128 APs, on 6 drops of 512 samples.
+    Without a SCENARIO or a channel file it runs every real scheme at 2 to 128 APs, on 6 drops of 512 samples, or on
+    2 drops of a band. --word-length gives the lengths for the panel on arithmetic, 8,10,12,16 by default.
     """
     from fxq.files.output import prepare_folder, write_csv
-    from fxq.report import comparison, settings
+    from fxq.hardware.sizing.link_snr import link_snr
+    from fxq.report import distortion, settings
+    from fxq.report.comparison import print_comparison
+    from fxq.report.comparison_plot import save_comparison_plot
     from fxq.report.results import flat_row, warn
-    from fxq.report.terminal import note, progress_bar
+    from fxq.report.terminal import note
     from fxq.storage.distortion import distortion_curves
-    from fxq.sweeps.sweep import sweep
 
-    if typed["file"] is None:
-        defaults = {"scheme": DEFAULTS["scheme"]} if typed["channels"] else DEFAULTS
-        typed |= {name: value for name, value in defaults.items() if typed[name] is None}
-    typed["arithmetic"] = "fixed"
-    points = options.scenarios(**typed)
+    word_lengths = (typed.pop("word_length") or WORD_LENGTHS).split(",")
+    points = _points(typed)
     if set(settings.varying(points)) - {"aps", "scheme"} or any(p.scheme not in REAL_SCHEMES for p in points):
         raise FxqError("this study sweeps real schemes and the number of APs; for other sweeps use fxq run")
+    many = None if model_drops is None else whole_number("model drops", model_drops, 1, MAX_DROPS)
     folder = prepare_folder(out)
-    with progress_bar("Drops") as progress:
-        both = [replace(point, arithmetic=arithmetic) for point in points for arithmetic in ("fixed", "float")]
-        results = sweep(both, jobs=jobs, scheduler=scheduler, progress=progress)
-    pairs = list(map(comparison.Pair, results[::2], results[1::2]))
-    curves: comparison.Curves = {}
-    for pair in sorted(pairs, key=lambda pair: pair.fixed.scenario.aps or 0):
-        curves.setdefault(pair.fixed.scenario.scheme, []).append(pair)
-    title = settings.shared([result.scenario for result in results])
+    comparison = _compare(points, word_lengths, many, jobs, scheduler)
+    fixed, floating, limits, smooth, words = ([r for c in curves.values() for r in c] for curves in comparison)
+    title = settings.shared([result.scenario for result in fixed + floating])
+    title += "" if points[0].snr is not None else f", link SNR {link_snr(fixed[-1].scenario):.0f} dB"
 
     distortions = list(distortion_curves(points[0].states))
-    write_csv(folder / "distortion.csv", comparison.distortion_rows(distortions))
-    comparison.save_distortion_figure(folder / "distortion.png", distortions)
-    write_csv(folder / "se.csv", [flat_row(result) for result in results])
-    comparison.save_se_figure(folder / "se.png", curves, title)
-    comparison.print_costs(curves, title)
-    warn(results)
-    note(f"Wrote distortion.png, se.png and their CSV files in {folder}")
+    write_csv(folder / "distortion.csv", distortion.distortion_rows(distortions))
+    distortion.save_distortion_figure(folder / "distortion.png", distortions)
+    for name, results in {"se": fixed + floating, "models": limits + smooth, "word_lengths": words}.items():
+        write_csv(folder / f"{name}.csv", [flat_row(result) for result in results])
+    save_comparison_plot(folder / "se.png", comparison, title)
+    print_comparison(comparison, title)
+    warn(fixed + floating)
+    note(f"Wrote se.png, distortion.png and their CSV files in {folder}")
+
+
+def _points(typed: dict[str, Any]) -> list[Scenario]:
+    """The scenarios of the real schemes, in the order of L."""
+    defaults = {} if typed["file"] else {"scheme": ",".join(REAL_SCHEMES)}
+    if not (typed["file"] or typed["channels"]):
+        drops = BAND_DROPS if typed["coherence_subcarriers"] else DROPS
+        defaults |= {"aps": APS, "samples": SAMPLES, "drops": str(drops)}
+    typed |= {name: value for name, value in defaults.items() if typed[name] is None}
+    typed["arithmetic"] = "fixed"
+    return sorted(options.scenarios(**typed), key=lambda point: point.aps or 0)
+
+
+def _compare(
+    points: Sequence[Scenario], word_lengths: list[str], model_drops: int | None, jobs: Any, scheduler: str | None
+) -> "Comparison":
+    from fxq.report.comparison import LIMIT, WYNER_ZIV, Comparison
+    from fxq.report.terminal import progress_bar
+    from fxq.scenarios.setup import set_up
+    from fxq.sweeps.sweep import sweep
+
+    schemes = list(dict.fromkeys(point.scheme for point in points))
+    networks = list(dict.fromkeys(replace(point, scheme=schemes[0]) for point in points))
+    setup = set_up(networks[0])
+    many = BAND_MODEL_DROPS if setup.band.blocks > 1 else MODEL_DROPS
+    model_drops = model_drops or max(min(many, len(setup.file.gains)) if setup.file else many, setup.drops)
+    words_scheme = WORDS_SCHEME if WORDS_SCHEME in schemes else schemes[0]
+    lengths = sorted({scenario.word_length or 0 for scenario in networks[0].vary(word_length=word_lengths)})
+    # For each field of a Comparison, how each of its curves differs from the networks.
+    changes: list[dict[Any, dict[str, Any]]] = [
+        {scheme: {"scheme": scheme} for scheme in schemes},
+        {scheme: {"scheme": scheme, "arithmetic": "float"} for scheme in schemes},
+        {scheme: {"scheme": scheme} for scheme in (LIMIT, WYNER_ZIV)},
+        {scheme: {"scheme": scheme, "drops": model_drops} for scheme in (WYNER_ZIV, "vc-model", "ec-model")},
+        {bits: {"scheme": words_scheme, "word_length": bits, "formats": {}} for bits in lengths},
+    ]
+    scenarios = [replace(network, **change) for curves in changes for change in curves.values() for network in networks]
+    with progress_bar("Drops") as progress:
+        results = iter(sweep(scenarios, jobs=jobs, scheduler=scheduler, progress=progress))
+    fields: list[Any] = [{name: [next(results) for _ in networks] for name in curves} for curves in changes]
+    return Comparison(*fields)
 
 
 if __name__ == "__main__":

@@ -35,6 +35,7 @@ class Formats:
                 raise FxqError(
                     f"the {signal} format {format} has {format.width} bits;"
                     f" the kernels are exact from {MIN_WIDTH} to {MAX_WIDTHS[signal]} bits"
+                    + (", so use --adc-bits 1" if signal == "adc" and format.width < MIN_WIDTH else "")
                 )
             if not MIN_INTEGER <= format.integer <= 32:
                 raise FxqError(f"the {signal} format {format} misses values near 1; use -8 to 32 integer bits")
@@ -48,10 +49,12 @@ class Formats:
         return hash(tuple((format.fraction, format.rule) for _, format in self.items()))
 
     @classmethod
-    def choose(cls, chosen: Mapping[str, Format], square_root: bool) -> "Formats":
-        """The chosen formats, and the defaults of that form of RLS for the others."""
+    def choose(cls, chosen: Mapping[str, Format], square_root: bool, word_length: int | None = None) -> "Formats":
+        """The chosen formats. The others have that word length, or else the defaults of that form of RLS."""
         # A square root needs fewer bits, and its products with the work word must still fit.
         defaults = cls(gamma=Format(24, 22), work=Format(26, 25)) if square_root else cls()
+        if word_length is not None:
+            defaults = cls(**{signal: at_width(signal, word_length, format) for signal, format in defaults.items()})
         return replace(defaults, **chosen)
 
     def items(self) -> list[tuple[str, Format]]:

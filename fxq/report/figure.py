@@ -11,6 +11,7 @@ from fxq.files.output import write_atomically
 
 STYLE: Any = {"text.parse_math": False, "axes.grid": True, "grid.alpha": 0.3, "legend.fontsize": "small"}
 SE_LABEL, LOSS_LABEL = "SE per user (bit/s/Hz)", "Loss per user (bit/s/Hz)"
+FAILED: dict[str, Any] = {"marker": "x", "markersize": 10, "color": "r", "linestyle": "", "zorder": 6}
 LINEAR_LOSS = 0.01  # smaller losses drown in the sampling noise
 
 
@@ -44,6 +45,6 @@ def doubling_axis(axes: Any, values: Sequence[float], labels: Sequence[str] | No
 def loss_axis(axes: Any, linear_below: float = LINEAR_LOSS) -> None:
     """A logarithmic y axis that turns linear near zero, where sampling noise can make a loss negative."""
     axes.set_yscale("symlog", linthresh=linear_below, linscale=0.5, subs=range(2, 10))
-    axes.set_ylim(bottom=-linear_below / 2)
+    axes.set_ylim(-linear_below / 2, 2 * max(axes.dataLim.y1, linear_below))
     axes.yaxis.set_major_formatter("{x:g}")
     axes.set_ylabel(LOSS_LABEL)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fxq.files.output import write_csv
-from fxq.report.comparison import by_quantizer, distortion_rows
+from fxq.report.distortion import by_quantizer, distortion_rows
 from fxq.report.figure import SE_LABEL, drawing, look
 from fxq.report.paper_curves import Figure, Value, Values
 from fxq.report.results import flat_row

@@ -8,6 +8,7 @@ from typing import Any
 
 from fxq.files.output import write_atomically, write_csv
 from fxq.fixedpoint.signals import Formats
+from fxq.hardware.sizing.limits import Estimate
 from fxq.report import settings
 from fxq.report.cdf_plot import save_cdf_plot
 from fxq.report.sweep_plot import save_sweep_plot
@@ -19,12 +20,22 @@ from fxq.sweeps.result import Result
 HIGH_SE = 20  # bit/s/Hz, or 60 dB
 
 
-def print_results(results: Sequence[Result]) -> None:
-    title, columns = results_table(results)
+def paired_losses(results: Sequence[Result], references: Sequence[Result]) -> list[Estimate]:
+    """What each result loses against its reference, which ran on the same drops."""
+    return [
+        Estimate.of_mean(reference.se_by_drop - result.se_by_drop)._replace(value=reference.se - result.se)
+        for result, reference in zip(results, references, strict=True)
+    ]
+
+
+def print_results(results: Sequence[Result], losses: Sequence[Estimate] = ()) -> None:
+    title, columns = results_table(results, losses)
     print_table(title, list(columns), zip(*columns.values(), strict=True))
+    if losses:
+        print("The loss is against float arithmetic with the default formats, on the same drops.")
 
 
-def results_table(results: Sequence[Result]) -> tuple[str, dict[str, list[Any]]]:
+def results_table(results: Sequence[Result], losses: Sequence[Estimate] = ()) -> tuple[str, dict[str, list[Any]]]:
     """A title with what the results share, and columns of what differs and of the figures."""
     scenarios = [result.scenario for result in results]
     differing = settings.varying(scenarios)
@@ -32,6 +43,8 @@ def results_table(results: Sequence[Result]) -> tuple[str, dict[str, list[Any]]]
         settings.heading(name): [settings.text(scenario, name) for scenario in scenarios] for name in differing
     }
     columns["SE"] = [f"{r.se:.3f} ± {r.se_stderr:.3f}" for r in results]
+    if losses:
+        columns["loss"] = [f"{loss.value:z.4f} ± {loss.stderr:.4f}" for loss in losses]
     columns["model"] = [f"{r.se_model:.3f}" for r in results]
     columns["SE/model"] = [f"{r.se / r.se_model:.3f}" if r.se_model > 0 else None for r in results]
     columns["unlimited"] = [f"{r.se_unlimited:.3f}" for r in results]
@@ -40,8 +53,12 @@ def results_table(results: Sequence[Result]) -> tuple[str, dict[str, list[Any]]]
     if any(r.evm is not None for r in results):
         columns["EVM"] = [None if r.evm is None else f"{r.evm:.2%}" for r in results]
         columns["SER"] = [None if r.ser is None else f"{r.ser:.2e}" for r in results]
-    columns["memory used"] = [f"{r.memory_used:.1%}" for r in results]
+    columns["memory\nused"] = [f"{r.memory_used:.1%}" for r in results]
     columns["overflows"] = [r.overflows for r in results]
+    if losses or any(r.failed_drops for r in results):
+        columns["failed\ndrops"] = [r.failed_drops for r in results]
+    if any(r.indefinite_drops for r in results):
+        columns["Γ not\npositive"] = [r.indefinite_drops for r in results]
     if any(r.wraps for r in results):
         columns["wraps"] = [r.wraps for r in results]
     return f"SE per user in bit/s/Hz: {settings.shared(scenarios)}", columns
@@ -54,14 +71,19 @@ def warn(results: Sequence[Result]) -> None:
         note("Overflows by signal: " + ", ".join(f"{signal} {count:,}" for signal, count in overflows.items()))
     if drops := sum(result.indefinite_drops for result in results):
         note(f"Γ stopped being positive in {drops} drops; widen the gamma and work formats, or try --rls square-root")
+    if drops := sum(result.failed_drops for result in results):
+        note(f"In {drops} drops the estimate was worse than none; they count with the rate 0")
 
 
-def save_results(out: str | Path, results: Sequence[Result]) -> None:
+def save_results(out: str | Path, results: Sequence[Result], losses: Sequence[Estimate] = ()) -> None:
     folder = Path(out)
     write_atomically(folder / "results.json", json.dumps([result.as_row() for result in results], indent=2) + "\n")
-    write_csv(folder / "results.csv", [flat_row(result) for result in results])
+    rows = [flat_row(result) for result in results]
+    for row, loss in zip(rows, losses, strict=False):
+        row |= {"loss": loss.value, "loss_stderr": loss.stderr}
+    write_csv(folder / "results.csv", rows)
     save_scenarios(folder / "results.toml", [result.scenario for result in results])
-    save_sweep_plot(folder / "results.png", results)
+    save_sweep_plot(folder / "results.png", results, losses)
     save_cdf_plot(folder / "cdf.png", results)
     note(f"Wrote results.json, .csv, .toml and .png, and cdf.png, in {folder}")
 

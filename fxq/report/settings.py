@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from fxq.fixedpoint.signals import SIGNALS
 from fxq.scenarios.scenario import SETTINGS, Scenario
 
 _ALWAYS_SHOWN = (
@@ -21,9 +22,16 @@ _SYMBOLS = {"aps": "L", "antennas": "M", "users": "K"}
 
 
 def varying(scenarios: Sequence[Scenario]) -> list[str]:
-    """The settings that differ. The default formats follow the form of RLS, so they are not named beside it."""
+    """The settings that differ, then the signals whose formats do, unless the word length or form of RLS sets them."""
     names = [name for name in SETTINGS if any(getattr(s, name) != getattr(scenarios[0], name) for s in scenarios)]
-    return [name for name in names if name != "formats" or "rls" not in names]
+    defaults = {(s.rls, s.word_length) for s in scenarios}
+    signals = [x for x in SIGNALS if len({(s.rls, s.word_length, s.formats.get(x)) for s in scenarios}) > len(defaults)]
+    return [name for name in names if name != "formats"] + signals
+
+
+def value(scenario: Scenario, name: str) -> Any:
+    """Of a setting, or the format of a signal."""
+    return scenario.formats.get(name) if name in SIGNALS else getattr(scenario, name)
 
 
 def shared(scenarios: Sequence[Scenario], without: Sequence[str] = ()) -> str:
@@ -32,7 +40,7 @@ def shared(scenarios: Sequence[Scenario], without: Sequence[str] = ()) -> str:
     names = [
         name
         for name, setting in SETTINGS.items()
-        if name not in (*differing, *without, "formats", "parents", "levels", "ap_positions")
+        if name not in (*differing, *without, "formats", "parents", "levels", "axes", "ap_positions")
         and (name in _ALWAYS_SHOWN or getattr(first, name) != setting.default)
     ]
     return describe(first, names)
@@ -52,9 +60,6 @@ def heading(name: str) -> str:
 
 
 def text(scenario: Scenario, name: str) -> str:
-    value: Any = getattr(scenario, name)
-    if value is None:
+    if (shown := value(scenario, name)) is None:
         return "none"
-    if name == "formats":
-        return " ".join(map(str, value.values()))
-    return Path(value).name if name == "channels" else f"{value:g}" if isinstance(value, float) else str(value)
+    return Path(shown).name if name == "channels" else f"{shown:g}" if isinstance(shown, float) else str(shown)

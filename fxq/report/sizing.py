@@ -12,6 +12,7 @@ from fxq.hardware.sizing.memory import MemorySizing
 from fxq.hardware.sizing.sample import drops_for
 from fxq.hardware.sizing.word_cost import LINK_WEIGHT
 from fxq.report import settings
+from fxq.report.cost import print_costs
 from fxq.report.sizing_plot import loss_name, save_sizing_plot, snr_range
 from fxq.report.terminal import note, print_table, print_text
 from fxq.scenarios.scenario_file import save_scenarios
@@ -35,9 +36,11 @@ def print_sizing(sizing: WordSizing | MemorySizing) -> None:
     for print_part in (_print_formats, _print_points, _print_scan):
         print_part(sizing)
         print()
+    print_costs([max(sizing.hardware, key=lambda cost: (cost.multipliers, cost.ram_bits))])
+    print()
     cost = sizing.cost
     print_text(
-        f"Cost of an AP: {cost.multiplier_cells:,} multiplier cells + {cost.register_bits:,} register bits"
+        f"The search ranks formats by {cost.multiplier_cells:,} multiplier cells + {cost.register_bits:,} register bits"
         f" + {LINK_WEIGHT} × {cost.link_bits:,.1f} link bits = {cost.total:,.0f},"
         f" {cost.total / sizing.default_cost.total:.0%} of the default formats'."
     )

@@ -7,7 +7,7 @@ from typing import Any
 from fxq.hardware.sizing.design import WordSizing
 from fxq.hardware.sizing.limits import Limits
 from fxq.report import settings
-from fxq.report.figure import LINEAR_LOSS, drawing, look, loss_axis
+from fxq.report.figure import FAILED, LINEAR_LOSS, drawing, look, loss_axis
 
 _LIMIT = {"color": "k", "linestyle": "--", "linewidth": 1}
 _CHOSEN = {"marker": "o", "markersize": 11, "markerfacecolor": "none", "markeredgecolor": "k", "linestyle": ""}
@@ -45,7 +45,7 @@ def _draw_scan(axes: Any, sizing: WordSizing, name: str) -> None:
         errors = [scale * getattr(figures, name).stderr for figures in point.scan]
         axes.errorbar(*zip(*map(place, point.scan), strict=True), errors, capsize=2, label=network, **look(number))
     if failing := [place(figures) for point in scanned for figures in point.scan if figures.indefinite_drops]:
-        axes.plot(*zip(*failing, strict=True), "rx", markersize=10, label="Γ not positive in some drops")
+        axes.plot(*zip(*failing, strict=True), label="Γ not positive in some drops", **FAILED)
     axes.plot(*zip(*(place(p.confirmation) for p in sizing.points), strict=True), label="confirmed", **_CHOSEN)
     axes.axvspan(*sizing.link_snr, color="C2", alpha=0.15, linewidth=3, label="sized range")
     if limit:

@@ -1,65 +1,109 @@
-"""SE against the setting that a sweep varies."""
+"""SE, or the loss of short words, against the setting that a sweep varies."""
 
 import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from fxq.fixedpoint.format import Format
+from fxq.fixedpoint.signals import SIGNALS
+from fxq.hardware.sizing.limits import Estimate
 from fxq.report import settings
-from fxq.report.figure import SE_LABEL, doubling_axis, drawing, look
+from fxq.report.figure import FAILED, SE_LABEL, doubling_axis, drawing, look, loss_axis
 from fxq.scenarios.scenario import Scenario
 from fxq.storage.schemes import REAL_SCHEMES
 from fxq.sweeps.result import Result
 from fxq.units import parse_memory
 
-_AXES = {
+# The settings that make a curve. The first that a sweep varies is its axis.
+_WORDS = {"word_length": "Word length (bits)"} | {signal: f"Word length of {signal} (bits)" for signal in SIGNALS}
+_LINEAR = _WORDS | {"adc_bits": "Bits of the ADC", "snr": "Mean link SNR (dB)"}
+_DOUBLING = {
     "aps": "Number of APs, L",
     "memory": "Memory",
     "antennas": "Number of antennas, M",
     "users": "Number of users, K",
-    "snr": "Mean link SNR (dB)",
 }
+_AXES = _WORDS | _DOUBLING | _LINEAR
 
 
-def save_sweep_plot(path: Path, results: Sequence[Result]) -> None:
+def sweeps_words(scenarios: Sequence[Scenario]) -> bool:
+    return any(name in _WORDS for name in settings.varying(scenarios))
+
+
+def save_sweep_plot(path: Path, results: Sequence[Result], losses: Sequence[Estimate] = ()) -> None:
     with drawing(path, settings.shared([result.scenario for result in results]), (9.5, 5.2)) as figure:
-        draw_sweep(figure.subplots(), results)
+        draw_sweep(figure.subplots(), results, losses)
 
 
-def draw_sweep(axes: Any, results: Sequence[Result]) -> None:
-    """A series for each combination of the other settings: measured with error bars, and its model dotted."""
+def draw_sweep(axes: Any, results: Sequence[Result], losses: Sequence[Estimate] = ()) -> None:
+    """A series for each combination of the other settings: the losses if they are given, else SE beside its model."""
     scenarios = [result.scenario for result in results]
     differing = settings.varying(scenarios) or ["scheme"]
     along = next((name for name in _AXES if name in differing), differing[0])
-    others = [name for name in differing if name != along]
-    ticks = {settings.text(scenario, along): _size(scenario, along) for scenario in scenarios}
-    is_logarithmic = along in _AXES and along != "snr" and all(0 < size < math.inf for size in ticks.values())
-    to_scale = is_logarithmic or (along == "snr" and math.inf not in ticks.values())
-    places = ticks if to_scale else {text: i for i, text in enumerate(sorted(ticks, key=ticks.__getitem__))}
-    series: dict[str, list[Result]] = {}
-    for result in sorted(results, key=lambda result: places[settings.text(result.scenario, along)]):
-        series.setdefault(settings.describe(result.scenario, others) or "SE", []).append(result)
+    # Formats that change in step with the axis belong to it, and make no series of their own.
+    in_step = [name for name in differing if name in SIGNALS and name != along and _follows(name, along, scenarios)]
+    others = [name for name in differing if name not in (along, *in_step)]
+    places = _draw_axis(axes, scenarios, along)
+    if in_step:
+        axes.set_xlabel(f"{axes.get_xlabel()}, with other formats changing too")
+    series: dict[str, list[int]] = {}
+    for point in sorted(range(len(results)), key=places.__getitem__):
+        series.setdefault(settings.describe(scenarios[point], others) or ("loss" if losses else "SE"), []).append(point)
 
     for number, (label, points) in enumerate(series.items()):
-        x, style = [places[settings.text(point.scenario, along)] for point in points], look(number)
-        errors = [point.se_stderr for point in points]
-        line = "-" if along in _AXES else ""
-        axes.errorbar(x, [p.se for p in points], errors, capsize=2, linestyle=line, label=label, **style)
-        if any(point.scenario.scheme in REAL_SCHEMES for point in points):
-            axes.plot(x, [p.se_model for p in points], "_:" if line else "_", color=style["color"], markersize=9)
-        axes.plot(x, [point.se_unlimited for point in points], "_--", color="0.4", linewidth=1)
-    if any(scenario.scheme in REAL_SCHEMES for scenario in scenarios):
-        axes.plot([], [], "_:", color="0.4", label="test-channel model")
-    axes.plot([], [], "_--", color="0.4", linewidth=1, label="unlimited memory")
-    if is_logarithmic:
-        doubling_axis(axes, list(places.values()), list(places))
+        x, style = [places[p] for p in points], look(number) | {"linestyle": "-" if along in _AXES else ""}
+        if losses:
+            values, errors, _ = zip(*(losses[p] for p in points), strict=True)
+            axes.errorbar(x, values, errors, capsize=2, label=label, **style)
+        else:
+            _draw_se(axes, x, [results[p] for p in points], label, style)
+    if failed := [point for point, result in enumerate(results) if result.failed_drops]:
+        heights = [losses[p].value if losses else results[p].se for p in failed]
+        axes.plot([places[p] for p in failed], heights, label="with failed drops", **FAILED)
+    if losses:
+        loss_axis(axes)
+        axes.set_title("Against float arithmetic, on the same drops")
     else:
-        axes.set_xticks(list(places.values()), list(places), rotation=0 if len(places) < 7 else 30)
-    axes.set(xlabel=_AXES.get(along, settings.heading(along)), ylabel=SE_LABEL)
+        if any(scenario.scheme in REAL_SCHEMES for scenario in scenarios):
+            axes.plot([], [], "_:", color="0.4", label="test-channel model")
+        axes.plot([], [], "_--", color="0.4", linewidth=1, label="unlimited memory")
+        axes.set_ylabel(SE_LABEL)
+        axes.set_ylim(bottom=max(axes.get_ylim()[0], 0))
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), ncols=math.ceil(len(series) / 24))
+
+
+def _draw_se(axes: Any, x: list[float], points: list[Result], label: str, style: dict[str, Any]) -> None:
+    axes.errorbar(x, [p.se for p in points], [p.se_stderr for p in points], capsize=2, label=label, **style)
+    if any(point.scenario.scheme in REAL_SCHEMES for point in points):
+        line = "_:" if style["linestyle"] else "_"
+        axes.plot(x, [point.se_model for point in points], line, color=style["color"], markersize=9)
+    axes.plot(x, [point.se_unlimited for point in points], "_--", color="0.4", linewidth=1)
+
+
+def _draw_axis(axes: Any, scenarios: Sequence[Scenario], along: str) -> list[float]:
+    """Label the x axis, to scale if every value has a place of its own there. Gives each scenario's place."""
+    ticks = {settings.text(scenario, along): _size(scenario, along) for scenario in scenarios}
+    lowest = 0 if along in _DOUBLING else -math.inf
+    to_scale = along in _AXES and len({size for size in ticks.values() if lowest < size < math.inf}) == len(ticks)
+    places = ticks if to_scale else {text: i for i, text in enumerate(sorted(ticks, key=ticks.__getitem__))}
+    labels = [f"{ticks[text]}\n{text}" if along in SIGNALS else text for text in places]
+    if to_scale and along in _DOUBLING:
+        doubling_axis(axes, list(places.values()), labels)
+    else:
+        axes.set_xticks(list(places.values()), labels, rotation=0 if len(places) < 7 or along in _LINEAR else 30)
+    axes.set_xlabel(_AXES.get(along, settings.heading(along)))
+    return [places[settings.text(scenario, along)] for scenario in scenarios]
+
+
+def _follows(name: str, along: str, scenarios: Sequence[Scenario]) -> bool:
+    pairs = {(settings.text(scenario, along), settings.text(scenario, name)) for scenario in scenarios}
+    return len(pairs) == len(dict(pairs))
 
 
 def _size(scenario: Scenario, name: str) -> float:
     """A number to order the axis by. Names keep the order of the sweep."""
-    value = parse_memory(scenario.memory) if name == "memory" else getattr(scenario, name)
+    value = parse_memory(scenario.memory) if name == "memory" else settings.value(scenario, name)
+    if isinstance(value, Format):
+        return value.width
     return math.inf if value is None else value if isinstance(value, int | float) else 0

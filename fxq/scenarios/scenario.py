@@ -8,10 +8,11 @@ from typing import Any
 
 from fxq.errors import FxqError, choose
 from fxq.fixedpoint.format import Format
+from fxq.fixedpoint.signals import MAX_WIDTHS, MIN_WIDTH
 from fxq.network.budget import MEMORY_MODELS
 from fxq.network.topology import TOPOLOGIES
 from fxq.scenarios import settings
-from fxq.scenarios.settings import Reader, one_of, quantity, share, signal_formats, text, whole, wholes
+from fxq.scenarios.settings import Reader, format_lists, one_of, quantity, share, signal_formats, text, whole, wholes
 from fxq.storage.schemes import SCHEMES
 from fxq.units import format_memory, parse_decibels, parse_duration, parse_memory, parse_power
 
@@ -99,6 +100,16 @@ class Scenario:
         hash=False,
         metadata=_setting(ARITHMETIC, None, signal_formats, "Format of a signal", sweeps=False).metadata,
     )
+    word_length: int | None = _setting(
+        ARITHMETIC,
+        None,
+        whole(MIN_WIDTH, min(MAX_WIDTHS.values())),
+        "Bits of every signal that has no format of its own [default: generous formats]",
+        later=True,
+    )
+    adc_bits: int | None = _setting(
+        ARITHMETIC, None, whole(1, 12), "Bits of a mid-rise ADC [default: round to the adc format]", later=True
+    )
     exponent_bits: int | None = _setting(
         ARITHMETIC, None, whole(2, 8), "Bits of each shift on the sample path [default: no bound]", later=True
     )
@@ -154,16 +165,18 @@ class Scenario:
         """A scenario for each combination of the listed values; the last setting changes fastest.
 
         Args:
-            **values: settings, each with one value or a list of them. `formats` adds to the scenario's own.
+            **values: settings, each with one value or a list of them. `formats` adds to the scenario's own, and
+                sweeps too, as in `formats={"gain": ["Q1.5", "Q1.7"]}`.
 
         >>> [(s.aps, s.memory) for s in Scenario().vary(aps=[8, 16], memory="inf")]
         [(8, 'inf'), (16, 'inf')]
         """
         lists = {choose("setting", name, SETTINGS): value for name, value in values.items()}
-        lists["formats"] = {**self.formats, **signal_formats("formats", lists.get("formats", {}))}
+        formats = format_lists("formats", self.formats) | format_lists("formats", lists.pop("formats", {}))
         lists = {name: _as_list(name, value) for name, value in lists.items()}
-        if (points := math.prod(map(len, lists.values()))) > MAX_POINTS:
+        if (points := math.prod(map(len, [*lists.values(), *formats.values()]))) > MAX_POINTS:
             raise FxqError(f"this sweep has {points:,} points; split it into sweeps of at most {MAX_POINTS:,}")
+        lists["formats"] = [dict(zip(formats, each, strict=True)) for each in product(*formats.values())]
         return [replace(self, **dict(zip(lists, point, strict=True))) for point in product(*lists.values())]
 
 
@@ -182,6 +195,11 @@ def as_record(scenario: Scenario) -> dict[str, Any]:
     }
     record |= {name: _as_lists(value) for name, value in record.items() if isinstance(value, tuple)}
     return record | {"formats": {signal: str(format) for signal, format in scenario.formats.items()}}
+
+
+def float_reference(scenario: Scenario) -> Scenario:
+    """What a loss is measured against: the same drops in float arithmetic, with the default formats."""
+    return replace(scenario, arithmetic="float", formats={}, word_length=None)
 
 
 def _as_lists(value: Any) -> Any:

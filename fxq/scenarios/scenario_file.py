@@ -18,7 +18,7 @@ from fxq.files.text import read_text, refuse_look_alike
 from fxq.fixedpoint.signals import Formats
 from fxq.scenarios.channel_array import names_an_array
 from fxq.scenarios.scenario import SETTINGS, Scenario, as_record
-from fxq.scenarios.settings import signal_formats
+from fxq.scenarios.settings import format_lists
 from fxq.scenarios.setup import set_up
 from fxq.scenarios.stored_results import recorded_scenario
 
@@ -62,10 +62,13 @@ def load_scenarios(path: str | Path, **overrides: Any) -> list[Scenario]:
         overrides = {"topology": "tree"} | overrides
     scenarios: list[Scenario] = []
     for table in tables:
-        formats = table.pop("formats")
-        if "rls" in overrides:  # a record spells out the defaults of its own form, which the other may not take
-            formats = dict(formats.items() - {*Formats.choose({}, False).items(), *Formats.choose({}, True).items()})
-        scenarios += Scenario(formats=formats).vary(**table | overrides)
+        formats = format_lists("formats", table["formats"])
+        if {"rls", "word_length"} & overrides.keys():  # a record spells out the formats that those two gave it
+            lengths = {None, *(point.word_length for point in Scenario().vary(word_length=table.get("word_length")))}
+            implied = {pair for root in (False, True) for n in lengths for pair in Formats.choose({}, root, n).items()}
+            formats = {s: each for s, each in formats.items() if len(each) > 1 or (s, *each) not in implied}
+        formats |= format_lists("formats", overrides.get("formats", {}))
+        scenarios += Scenario().vary(**table | overrides | {"formats": formats})
     return list(dict.fromkeys(scenarios))  # an override can make points equal
 
 
@@ -96,7 +99,7 @@ def _from_toml(text: str) -> list[dict[str, Any]]:
 
 
 def _refined(shared: dict[str, Any], point: dict[str, Any]) -> dict[str, Any]:
-    formats = [signal_formats("formats", table.get("formats", {})) for table in (shared, point)]
+    formats = [format_lists("formats", table.get("formats", {})) for table in (shared, point)]
     return shared | point | {"formats": formats[0] | formats[1]}
 
 

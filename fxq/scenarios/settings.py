@@ -104,9 +104,19 @@ def text(name: str, value: Any) -> str:
 
 
 def signal_formats(name: str, value: Any) -> dict[str, Format]:
+    lists = format_lists(name, value)
+    if swept := [signal for signal, formats in lists.items() if len(formats) > 1]:
+        raise FxqError(f"a scenario has one format for {swept[0]}; sweep several with vary")
+    return {signal: format for signal, (format,) in lists.items()}
+
+
+def format_lists(name: str, value: Any) -> dict[str, tuple[Format, ...]]:
+    """For each signal, the one format or the list of them that a sweep gives it."""
     if not isinstance(value, Mapping):
         raise FxqError(f'{name} is {value!r}; give a table such as {{gamma = "Q2.14"}}')
-    chosen = {choose("signal", signal, SIGNALS): format for signal, format in value.items()}
+    chosen = {choose("signal", s, SIGNALS): f if isinstance(f, list | tuple) else [f] for s, f in value.items()}
     if len(chosen) < len(value):
         raise FxqError(f"{name} has a signal twice, in different spellings; remove one")
-    return {signal: f if isinstance(f, Format) else Format.parse(str(f)) for signal, f in chosen.items()}
+    if not all(chosen.values()):
+        raise FxqError(f"{name} has an empty list; give at least one format for each signal in it")
+    return {s: tuple(f if isinstance(f, Format) else Format.parse(str(f)) for f in fs) for s, fs in chosen.items()}

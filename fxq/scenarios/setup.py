@@ -19,6 +19,7 @@ from fxq.network.channel_file import ChannelFile
 from fxq.network.fronthaul import Fronthaul
 from fxq.network.geometry import Geometry
 from fxq.network.topology import TOPOLOGIES, Topology, from_parents
+from fxq.quantizers.mid_rise import MidRiseAdc, mid_rise_adc
 from fxq.scenarios import scenario as limits
 from fxq.scenarios.channel_array import names_an_array
 from fxq.scenarios.own_channels import own_channels
@@ -83,6 +84,10 @@ class Setup:
     def across_band(self) -> bool:
         return self.scenario.allocation == "band"
 
+    @property
+    def mid_rise_adc(self) -> MidRiseAdc | None:
+        return mid_rise_adc(self.scenario.adc_bits, self.formats.adc) if self.scenario.adc_bits else None
+
     @cached_property
     def power_ratio(self) -> float:
         """p / σ²."""
@@ -121,7 +126,9 @@ def set_up(scenario: Scenario) -> Setup:
     file = own_channels(scenario)
     aps, antennas, users, drops = _sizes(scenario, file)
     square_root = scenario.rls == "square-root"
-    formats = Formats.choose(cast(dict[str, Format], scenario.formats), square_root)
+    formats = Formats.choose(cast(dict[str, Format], scenario.formats), square_root, scenario.word_length)
+    if scenario.word_length and all(format.width != scenario.word_length for _, format in formats.items()):
+        raise FxqError("every signal has a format of its own, so the word length sets none; leave out one of the two")
     own_tree = None if scenario.parents is None else from_parents(scenario.parents, scenario.levels)
     topology = own_tree if own_tree and kind == "tree" else TOPOLOGIES[kind](aps)
     path = scenario.channels

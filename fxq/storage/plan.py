@@ -10,6 +10,8 @@ import numpy as np
 from fxq.fixedpoint.blocks import ScaledRows, word_of
 from fxq.fixedpoint.bounds import Bounds
 from fxq.fixedpoint.format import Format
+from fxq.quantizers.mid_rise import mid_rise_adc
+from fxq.quantizers.scalar import ScalarCoder
 from fxq.quantizers.word import WordCoder
 from fxq.storage.codes import Code, Coding, Menu, Response
 from fxq.storage.memory import Memory, Section
@@ -43,8 +45,9 @@ def plan_within_budget(planner: Planner, site: Site) -> Plan:
     of a word. Where that passes the budget, the planner is asked again with some bits in reserve.
     """
     options, antennas = site.options, site.channel.shape[1]
-    if 2 * options.formats.adc.width * antennas * options.vectors <= site.budget and antennas <= site.rows:
-        menu = Menu([word_code(options.formats.adc)], options._replace(bounds=Bounds()))  # bounds are for compression
+    lossless = adc_code(options.formats.adc, options.adc_bits)
+    if antennas * lossless.bits(options) <= site.budget and antennas <= site.rows:
+        menu = Menu([lossless], options._replace(bounds=Bounds()))  # bounds are for compression
         return assemble(site, None, menu.coding(np.ones((options.band.blocks, antennas), np.int64)))
     if options.across_band and options.band.blocks > 1:  # all bits will be spent, so start with what is usually enough
         site = site._replace(reserve=int(math.sqrt(site.budget) / 4))
@@ -86,3 +89,11 @@ def assemble(site: Site, components: Components | None, coding: Coding) -> Plan:
 @cache
 def word_code(format: Format) -> Code:
     return Code(WordCoder(format.width), (Response(1.0, 0.0),))
+
+
+@cache
+def adc_code(format: Format, adc_bits: int | None) -> Code:
+    """A mid-rise ADC needs only its own bits, unless the format is too short to keep its levels apart."""
+    if adc_bits and np.diff(words := mid_rise_adc(adc_bits, format).words).all():
+        return Code(ScalarCoder(words), (Response(1.0, 0.0),))
+    return word_code(format)

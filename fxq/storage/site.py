@@ -31,6 +31,7 @@ class Options(NamedTuple):
     across_band: bool = False  # whether blocks may trade bits
     bounds: Bounds = Bounds()
     largest_code: CodeSize = CodeSize()
+    adc_bits: int | None = None  # of a mid-rise ADC
 
     @property
     def vectors(self) -> int:
@@ -70,5 +71,9 @@ class Site(NamedTuple):
 def sites_of(channels: np.ndarray, principal: Components, budgets: list[float], options: Options) -> list[Site]:
     """The sites of all APs. They are independent, and computed together only because that is faster."""
     powers = row_powers(channels)
-    known = zip(channels, powers, np.sqrt(2 / (powers + 1)), map(Components, *principal), strict=True)
+    known = zip(channels, powers, gain_control(powers), map(Components, *principal), strict=True)
     return [Site(*csi, number, budgets[number], options) for number, csi in enumerate(known)]
+
+
+def gain_control(antenna_powers: np.ndarray) -> np.ndarray:
+    return np.sqrt(2 / (antenna_powers + 1))

@@ -153,7 +153,7 @@ def test_short_words_are_reported(command):
         ("size", "either"),
         ("size --max-loss nan", "above 0"),
         ("size --max-loss 0.1 --scheme vc-model", "real scheme"),
-        ("size --max-loss 0.1 --aps 2,4", "one scenario"),
+        ("run --format adc=Q1.0", "--adc-bits 1"),
         ("size --max-loss 0.1 --out ones.npy/sized.toml", "folder"),
         ("size --target-se 30 --scheme vc-model", "the best is 7."),
     ],

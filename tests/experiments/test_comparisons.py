@@ -1,10 +1,14 @@
 import csv
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import fxq
 from fxq.experiments.compare_schemes import compare_schemes
 from fxq.experiments.compare_tstch import compare_tstch
+from fxq.report.comparison import Comparison
 from fxq.storage.schemes import REAL_SCHEMES
 from fxq.units import parse_memory
 
@@ -15,7 +19,8 @@ def read(path):
 
 
 def test_compare_tstch(command):
-    status, output, _ = command("--aps 2,8 --antennas 16 --memory 8KB --drops 2 --jobs 1 --out out", compare_tstch)
+    options = "--aps 2,8 --antennas 16 --memory 8KB --snr 15 --drops 2 --model-drops 8 --jobs 1 --out out"
+    status, output, _ = command(options, compare_tstch)
     assert status == 0
     rows = read("out/se.csv")
     assert len(rows) == 2 * 2 * len(REAL_SCHEMES)
@@ -23,6 +28,13 @@ def test_compare_tstch(command):
         printed = next(line.split() for line in output.splitlines() if line.split()[0] == scheme)
         own = [row for row in rows if (row["scheme"], row["arithmetic"]) == (scheme, "fixed")]
         assert printed[1:3] == [f"{float(row['se']):.2f}" for row in own]
+
+    costs = [float(line.split()[-1]) for line in output.splitlines() if "-bit pca-lloyd" in line]
+    assert len(costs) == 4 and costs[0] > costs[1] > costs[2] > 0.002 > abs(costs[3])
+    assert {(row["scheme"], row["drops"]) for row in read("out/models.csv")} >= {
+        ("upper-bound", "2"),
+        ("vc-model", "8"),
+    }
 
     distortions = read("out/distortion.csv")
     assert len({row["quantizer"] for row in distortions}) == 5
@@ -32,6 +44,28 @@ def test_compare_tstch(command):
     lloyd = next(row for row in distortions if row["quantizer"] == "Lloyd-Max" and float(row["bits"]) == 4)
     assert float(lloyd["mse"]) == pytest.approx(0.1175, rel=0.02)
     assert all(Path("out", name).read_bytes().startswith(b"\x89PNG") for name in ("se.png", "distortion.png"))
+
+
+def test_compare_tstch_on_a_file_of_a_band(command, rng):
+    np.save("band.npy", rng.standard_normal((2, 3, 2, 2, 8, 2)).view(complex)[..., 0])
+    options = "--channels band.npy --axes drop,ap,antenna,user,subcarrier --snr 20 --subcarriers 256 --memory 512B"
+    status, output, _ = command(f"{options} --allocation band --scheme ec-lloyd,pca-modulo --jobs 1", compare_tstch)
+    se = {
+        line.split()[0]: float(line.split()[1]) for line in output.splitlines() if line.startswith(("  pca", "upper"))
+    }
+    assert status == 0 and 0 < se["pca-modulo"] < se["upper-bound"]
+
+
+def test_a_smoothed_curve_is_nearer_the_mean_of_many_drops():
+    network = fxq.Scenario(aps=4, antennas=16, memory="8KB", drops=2, samples=256)
+    errors = []
+    for seed in range(6):
+        changes = [{"scheme": s, "drops": n} for s in ("pca-modulo", "wz-model") for n in (2, 40)]
+        few, many, wz_few, wz_many = (fxq.run(replace(network, seed=seed, **change), jobs=1) for change in changes)
+        models = {"vc-model": [wz_many], "wz-model": [wz_many]}  # every result carries the paper's model
+        (smoothed,) = Comparison({}, {}, {"wz-model": [wz_few]}, models, {}).smoothed([few])
+        errors.append([smoothed - many.se, few.se - many.se])
+    assert np.linalg.norm(np.array(errors)[:, 0]) < np.linalg.norm(np.array(errors)[:, 1]) / 2
 
 
 def test_compare_schemes(command):

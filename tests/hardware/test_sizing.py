@@ -37,9 +37,9 @@ def user_se(scenario):
 
 
 @pytest.mark.parametrize("rls", ["covariance", "square-root"])
-def test_sized_formats_meet_the_loss_as_fxq_run_measures_it(command, rls):
+def test_sized_formats_meet_the_loss_as_fxq_run_measures_it(command, caplog, rls):
     options = f"--snr 15 --rls {rls} --format 'estimate=Q4.9 ties-to-even' --out sized.toml --json"
-    _, output, notices = command(f"size {NETWORK} --max-loss 0.1 {options}")
+    _, output, _ = command(f"size {NETWORK} --max-loss 0.1 {options}")
     report, (sized,) = json.loads(output), fxq.load_scenarios("sized.toml")
     assert loss(sized) == pytest.approx(report["loss"], abs=1e-9)
     assert loss(sized, seed=report["confirmation_seed"], drops=32) == pytest.approx(report["confirmation_loss"])
@@ -47,7 +47,7 @@ def test_sized_formats_meet_the_loss_as_fxq_run_measures_it(command, rls):
     assert report["confirmation_seed"] != sized.seed
     assert max(format.width for format in sized.formats.values()) <= 15
     assert sized.formats["estimate"].rounding == "ties-to-even"
-    assert "estimate" in notices and "--pin" in notices
+    assert "estimate" in caplog.text and "--pin" in caplog.text
     assert sum(entry["overflows"] for entry in report["signals"].values()) == fxq.run(sized).overflows
     assert all(str(entry["width"]) in entry["loss_by_width"] for entry in report["signals"].values())
     assert Path("sized.png").exists()

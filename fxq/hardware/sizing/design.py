@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from fxq import __version__
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import SCALED_SIGNALS
+from fxq.hardware.cost.cost import Cost as HardwareCost
 from fxq.hardware.sizing.limits import Estimate, Limits
 from fxq.hardware.sizing.probes import Ranges
 from fxq.hardware.sizing.word_cost import Cost
@@ -58,6 +59,7 @@ class WordSizing:
     positive_drops: int  # Γ stayed positive in so many drops, at the strongest point of each network
     cost: Cost
     default_cost: Cost
+    hardware: list[HardwareCost]  # what `fxq cost` gives for each point
     ranges: Ranges  # with the default words
     overflows: dict[str, int]
     curves: dict[str, dict[int, float]]  # each signal's mean loss by word length, while the others are wide
@@ -100,6 +102,7 @@ class WordSizing:
             "confirmed": True,  # no other design is returned
             "positive_drops": self.positive_drops,
             "cost": self.cost._asdict() | {"total": self.cost.total},
+            "hardware": [cost.as_row() for cost in self.hardware],
             "signals": signals,
             "points": [point.as_row() for point in self.points],
             "fxq_version": __version__,

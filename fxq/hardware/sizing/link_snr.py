@@ -24,7 +24,8 @@ def link_snr(scenario: Scenario) -> float:
         return scenario.snr
     if setup.file:
         return setup.file_snr
-    powers = (float(np.mean(np.abs(Drop(setup, index).channels.true) ** 2)) for index in range(GEOMETRY_DROPS))
+    flat = set_up(replace(scenario, coherence_subcarriers=None))  # the same geometry, and quicker to draw
+    powers = (float(np.mean(np.abs(Drop(flat, index).channels.true) ** 2)) for index in range(GEOMETRY_DROPS))
     return 10 * math.log10(fmean(powers))
 
 

@@ -14,7 +14,7 @@ from fxq.emulation.measure import emulate
 from fxq.emulation.tally import Tally
 from fxq.fixedpoint.signals import Formats
 from fxq.hardware.sizing.sample import Sample
-from fxq.scenarios.scenario import Scenario
+from fxq.scenarios.scenario import Scenario, float_reference
 from fxq.scenarios.setup import set_up
 from fxq.sweeps.batches import Job, in_batches
 from fxq.sweeps.sweep import Progress
@@ -91,8 +91,8 @@ class LossMeter:
 def with_formats(scenario: Scenario, formats: Formats | None) -> Scenario:
     """With these formats in fixed point; with None, the reference."""
     if formats is None:
-        return replace(scenario, formats={}, arithmetic="float")
-    return replace(scenario, formats=dict(formats.items()), arithmetic="fixed")
+        return float_reference(scenario)
+    return replace(scenario, formats=dict(formats.items()), arithmetic="fixed", word_length=None)
 
 
 def _tasks(trials: Sequence[Trial], job: Job) -> Iterator[Task[tuple[Trial, list[tuple[int, int]]]]]:

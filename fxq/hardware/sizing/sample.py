@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fxq.scenarios.scenario import Scenario
 from fxq.scenarios.setup import Setup, set_up
 
-USER_DROPS = 512  # drops times users on a flat channel, where rare strong links decide the word lengths
+USER_DROPS = 512  # drops times users times coherence blocks: rare strong links decide the word lengths
 MIN_DROPS, MIN_PILOT_DROPS, MIN_UNSEEN_DROPS = 12, 4, 32
 TAIL_VALUES = 5  # that must lie beyond a percentile for it to be measured
 POSITIVE_DROPS = 300  # no failure in so many shows a rate under 1%, with 95% confidence
@@ -43,7 +43,7 @@ def search_sample(scenario: Scenario, percentile: float | None) -> Sample:
     if setup.file:
         default = math.ceil(setup.drops / 2)
     else:
-        default = max(USER_DROPS // setup.users, MIN_DROPS, drops_for(percentile, setup))
+        default = max(USER_DROPS // setup.users // setup.band.blocks, MIN_DROPS, drops_for(percentile, setup))
     drops = scenario.drops or default
     return Sample.of(replace(setup.scenario, drops=drops), scenario.seed, range(drops))
 

@@ -1,6 +1,6 @@
 """Word lengths for a sweep: the search, its confirmation on unseen drops, and the evidence."""
 
-import warnings
+import logging
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ from dataclasses import replace
 from fxq.errors import FxqError
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import MIN_WIDTH, SIGNALS, Formats, at_width
+from fxq.hardware.cost.cost import cost
 from fxq.hardware.sizing.confirmation import confirm, require
 from fxq.hardware.sizing.design import Figures, SizedPoint, WordSizing
 from fxq.hardware.sizing.limits import Limits
@@ -61,6 +62,7 @@ def size_words(scenarios: Sequence[Scenario], limits: Limits, pins: Pins, meter:
         positive_drops=positive_drops,
         cost=cost_of(largest, formats),
         default_cost=cost_of(largest, wide),
+        hardware=[cost(point.scenario) for point in points],
         ranges=signal_ranges(meter, wide, samples),
         overflows=sum((meter.one(formats, sample).overflows for sample in samples), Counter()),
         curves={signal: _curve(search, signal, format, hardest.pilot) for signal, format in formats.items()},
@@ -86,7 +88,7 @@ def _wide_formats(scenarios: Sequence[Scenario], limits: Limits, pins: Pins) -> 
         raise FxqError("one set of formats has one form of RLS and one mode for each signal; size each on its own")
     if names := ", ".join(signal for signal in SIGNALS if signal in unused - pins.keys()):
         notice = f"Sizing takes only the modes of a scenario's formats, not the widths of {names}; fix one with --pin."
-        warnings.warn(notice, stacklevel=4)
+        logging.getLogger("fxq").warning(notice)
     return modes.pop()
 
 

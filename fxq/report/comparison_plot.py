@@ -1,0 +1,124 @@
+"""The picture of a comparison: curves along the number of APs, or a row for each scheme where there is only one."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fxq.report.comparison import LIMIT, WYNER_ZIV, Comparison, column
+from fxq.report.figure import FAILED, SE_LABEL, doubling_axis, drawing, look, loss_axis
+from fxq.storage.schemes import SCHEMES
+
+# A family of schemes has a panel and a range of colours.
+_FAMILIES = {
+    "Each antenna alone": ("#f2a900", "#e6550d", "#8c2d04", "#c49c94"),
+    "Principal components": ("#56c1e8", "#1f5fd0", "#9e6ad8", "#d6249f"),
+    "With side information": ("#9acd32", "#1a9641", "#00696b", "#7f7f00"),
+}
+_REFERENCES: dict[str, dict[str, Any]] = {
+    "unlimited memory": {"color": "0.55", "linestyle": "--", "linewidth": 1.3},
+    LIMIT: {"color": "#d00000", "linewidth": 2, "label": f"the limit ({LIMIT})"},
+    WYNER_ZIV: {"color": "k", "linestyle": "-.", "linewidth": 0.9},
+    "vc-model": {"color": "k", "linewidth": 2, "label": "the paper's vc-model"},
+    "ec-model": {"color": "k", "linestyle": ":", "linewidth": 2, "label": "the paper's ec-model"},
+}
+_LEFT_TO_GAIN = {"color": "#d00000", "alpha": 0.07, "linewidth": 0, "label": "left to gain"}
+_BESIDE = {"ha": "right", "va": "center", "bbox": {"facecolor": "w", "linewidth": 0, "pad": 1}}
+_APS_LABEL = "Number of APs, L"
+
+
+def save_comparison_plot(path: Path, comparison: Comparison, title: str) -> None:
+    has_curves = len(comparison.aps) > 1
+    with drawing(path, title, (13, 8.6 if has_curves else 5.8)) as figure:
+        (_draw_curves if has_curves else _draw_one_network)(figure, comparison)
+        few, many = (curve[0].scenario.drops for curve in (comparison.first, comparison.smooth["vc-model"]))
+        notes = [f"Models are means of {many} drops; other SEs keep the gap to them that they have on {few}."]
+        notes *= many != few
+        if comparison.first[0].scenario.allocation == "band":
+            notes.append("The paper's models give every coherence block the same budget.")
+        figure.supxlabel(" ".join(notes), fontsize="small")
+
+
+def _draw_curves(figure: Any, comparison: Comparison) -> None:
+    aps, families = comparison.aps, _families(comparison)
+    top, bottom = figure.subfigures(2, 1, height_ratios=[1.65, 1])
+    panels = top.subplots(1, len(families), sharey=True, squeeze=False)[0]
+    quantizer, arithmetic = bottom.subplots(1, 2)
+    references = {}
+    for axes, (family, styles) in zip(panels, families.items(), strict=True):
+        for name, values, style in _references(comparison):
+            if name != "ec-model" or any(SCHEMES[scheme].element_wise for scheme in styles):
+                (references[name],) = axes.plot(aps, values, **style)
+        lines = []
+        for scheme, style in styles.items():
+            lines += axes.plot(aps, comparison.smoothed(comparison.fixed[scheme]), label=scheme, **style)
+            errors = column(comparison.floating[scheme], "gap_stderr")
+            quantizer.errorbar(aps, comparison.quantizer_cost(scheme), errors, capsize=2, **style)
+        best = np.max([line.get_ydata() for line in lines], axis=0)
+        references["gap"] = axes.fill_between(aps, best, references[LIMIT].get_ydata(), **_LEFT_TO_GAIN)
+        axes.legend(handles=lines, loc="lower center")
+        axes.set_title(family)
+    panels[0].set_ylabel(SE_LABEL)
+    top.legend(handles=list(references.values()), loc="outside lower center", ncols=len(references), handlelength=3)
+    quantizer.axhline(0, color="k", linewidth=1)
+    quantizer.set(title="What the quantizer costs: the paper's model minus float", ylabel="bit/s/Hz")
+
+    failed = []
+    for number, (bits, curve) in enumerate(comparison.words.items()):
+        losses = comparison.arithmetic_cost(curve)
+        grey = str(0.65 * (1 - number / max(len(comparison.words) - 1, 1)))
+        arithmetic.plot(aps, losses, label=f"{bits} bits", **look(number) | {"color": grey})
+        failed += [place for *place, result in zip(aps, losses, curve, strict=True) if result.failed_drops]
+    _finish_arithmetic(arithmetic, comparison, failed)
+    arithmetic.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
+    for axes in (*panels, quantizer, arithmetic):
+        doubling_axis(axes, aps)
+        axes.set_xlabel(_APS_LABEL)
+
+
+def _draw_one_network(figure: Any, comparison: Comparison) -> None:
+    se, arithmetic = figure.subplots(1, 2, width_ratios=[1.7, 1])
+    for scheme, style in (pair for styles in _families(comparison).values() for pair in styles.items()):
+        (value,) = comparison.smoothed(comparison.fixed[scheme])
+        se.plot(value, scheme, zorder=5, **style | {"markersize": 10})
+        se.annotate(f"{value:.2f}", (value, scheme), (-9, 0), textcoords="offset points", **_BESIDE)
+    lines = [se.axvline(value, **style) for _, (value,), style in _references(comparison)]
+    labels = [f"{line.get_label()}: {line.get_xdata()[0]:.2f}" for line in lines]
+    se.legend(lines, labels, loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=3, handlelength=3)
+    se.set(title="Real bits in fixed point, beside the models", xlabel=SE_LABEL, xmargin=0.1)
+    se.invert_yaxis()
+
+    losses = {bits: comparison.arithmetic_cost(curve)[0] for bits, curve in comparison.words.items()}
+    arithmetic.plot(list(losses), list(losses.values()), **look(0) | {"color": "k"})
+    failed = [[bits, losses[bits]] for bits, curve in comparison.words.items() if curve[0].failed_drops]
+    _finish_arithmetic(arithmetic, comparison, failed)
+    arithmetic.set(xlabel="Word length of every signal (bits)", xticks=list(losses))
+    if failed:
+        arithmetic.legend(loc="lower left")
+
+
+def _finish_arithmetic(axes: Any, comparison: Comparison, failed: list[list[float]]) -> None:
+    if failed:
+        axes.plot(*zip(*failed, strict=True), label="with failed drops", **FAILED)
+    loss_axis(axes)
+    axes.set_title(f"What short words cost {comparison.words_scheme}")
+
+
+def _families(comparison: Comparison) -> dict[str, dict[str, dict[str, Any]]]:
+    """The style of each scheme, by family."""
+    families: dict[str, dict[str, dict[str, Any]]] = {family: {} for family in _FAMILIES}
+    for name in comparison.fixed:
+        family = list(_FAMILIES)[0 if SCHEMES[name].element_wise else 2 if SCHEMES[name].side_information else 1]
+        number, colours = len(families[family]), _FAMILIES[family]
+        families[family][name] = look(number) | {"color": colours[number % len(colours)], "linewidth": 1.2}
+    return {family: styles for family, styles in families.items() if styles}
+
+
+def _references(comparison: Comparison) -> Iterator[tuple[str, np.ndarray, dict[str, Any]]]:
+    values = {
+        name: column(curve, "se" if name == WYNER_ZIV else "se_model") for name, curve in comparison.smooth.items()
+    }
+    values["unlimited memory"] = column(comparison.smooth["vc-model"], "se_unlimited")
+    values[LIMIT] = comparison.smoothed(comparison.limits[LIMIT])
+    return ((name, values[name], {"label": name} | style) for name, style in _REFERENCES.items())
