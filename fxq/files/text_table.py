@@ -16,6 +16,7 @@ from fxq.files.typed_numbers import is_number
 MAX_TABLE_BYTES = 1 << 27
 MAX_COLUMNS = 256
 
+_OTHER_COLUMN = re.compile(r"mag|amp|abs|pow|level|db|pha|ang|arg|time|freq|index", re.IGNORECASE)
 _INSPECTED_ROWS = 1000  # enough for the values to outnumber an instrument's settings
 # A column headed # is not a comment, and neither is a spreadsheet's #N/A or #DIV/0!.
 _COMMENT = re.compile(r"\s*(%|//|#(?![,;\t]|N/A|[A-Z/0]+[!?]))")
@@ -81,7 +82,8 @@ class Table:
             row for row in below_settings if len(row.cells) > self.columns[-1] and not _RADIX_ROW.match(row.cells[0])
         ]
         if settings and below_settings and len(below_settings[-1].cells) <= self.columns[-1]:
-            return []  # settings in words, closed by a line such as "Data"
+            # These are settings in words, closed by a line such as "Data", unless one names other columns than I and Q.
+            return [row for row in spanning if all(map(_OTHER_COLUMN.match, row.cells[:2]))]
         return spanning[-2:] + spanning[:-2]  # the last may be a row of units
 
     def stated_radix(self, header: Row | None, column: int) -> str:

@@ -178,3 +178,10 @@ class TestLogicAnalysers:
     def test_refusals(self, read, radix, cell, message):
         with pytest.raises(FxqError, match=message):
             read(self.vivado([(1, 2), (cell, 3), (4, 5)], radix, str))
+
+
+def test_polar_columns_among_settings_are_not_taken_for_i_and_q(command, tmp_path):
+    rows = "".join(f"{1 + n % 7}.5,0.{n}\n" for n in range(99))
+    (tmp_path / "polar.csv").write_text("SampleRate,1e6\nXUnit,Sec\nmag,phase\nData\n" + rows)
+    status, _, errors = command("quantize polar.csv --bits 2 --quantizer uniform")
+    assert (status, "line 3" in errors) == (2, True)
