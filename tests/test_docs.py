@@ -1,6 +1,7 @@
 """The manual's examples run as they stand, and its links and tables are whole."""
 
 import doctest
+import json
 import os
 import pkgutil
 import re
@@ -37,7 +38,7 @@ def test_shell_examples(page, tmp_path):
     for tool in ("bash", "iverilog", "yosys"):
         if tool in f"bash {script}" and not shutil.which(tool):
             pytest.skip(f"needs {tool}")
-    for folder in ("rtl", "experiments"):
+    for folder in ("rtl", "examples", "experiments"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
@@ -56,6 +57,15 @@ def test_scenario_examples(page, tmp_path):
     for block in blocks(page, "toml"):
         (tmp_path / "example.toml").write_text(block, encoding="utf-8")
         assert fxq.load_scenarios(tmp_path / "example.toml")
+
+
+def test_the_notebook(tmp_path):
+    cells = json.loads(read(ROOT / "examples" / "own_channels.ipynb"))["cells"]
+    script = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    script += "\nassert fxq.run(design.scenarios[-1]).se > target - 0.5 > 1"
+    environment = os.environ | {"MPLBACKEND": "Agg"}
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 def test_docstring_examples():
