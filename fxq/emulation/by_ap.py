@@ -23,6 +23,7 @@ class _Figures(NamedTuple):
     overflows: int
     wraps: int
     se: float
+    failed_decodings: int = 0
 
 
 def by_ap(scenario: Scenario, drop: int = 0) -> list[dict[str, Any]]:
@@ -55,6 +56,7 @@ def by_ap(scenario: Scenario, drop: int = 0) -> list[dict[str, Any]]:
                 "distortion_db": _decibels(own.distortion),
                 "overflows": own.overflows,
                 "wraps": own.wraps,
+                "failed_decodings": own.failed_decodings,
                 "link_rate": fronthaul.estimate_rate + fronthaul.gamma_rate,
                 "link_rate_gamma": fronthaul.gamma_rate,
                 "link_rate_paper": fronthaul.paper_rate(widest),
@@ -81,7 +83,7 @@ def _emulated(drop: Drop) -> Iterator[tuple[int, _Figures]]:
     emulator = Emulator(drop)
     errors = [ErrorCovariance(setup.users) for _ in range(setup.aps)]
     lost, stored = np.zeros((2, setup.aps))
-    wraps = [0] * setup.aps
+    wraps, failures = [0] * setup.aps, [0] * setup.aps
     for symbols, traces in emulator.images():
         informations = _information_so_far(drop, lambda ap: emulator.plans[ap].whitened())
         for ap, trace in traces:
@@ -92,9 +94,11 @@ def _emulated(drop: Drop) -> Iterator[tuple[int, _Figures]]:
             lost[ap] += np.sum((trace.reconstruction * setup.formats.reconstruction.step - written) ** 2)
             stored[ap] += np.sum(written**2)
             wraps[ap] += memory.wraps(trace.components, trace.reconstruction)
+            failures[ap] += emulator.path.failed_decodings - sum(failures)
     for ap, access_point in emulator.aps.items():
         bits, distortion = access_point.memory.cell_bits, lost[ap] / stored[ap] if stored[ap] else 0
-        yield ap, _Figures(bits, distortion, emulator.overflows_by_ap[ap], wraps[ap], errors[ap].joint_se())
+        overflows = emulator.overflows_by_ap[ap]
+        yield ap, _Figures(bits, distortion, overflows, wraps[ap], errors[ap].joint_se(), failures[ap])
 
 
 def _information_so_far(drop: Drop, rows_of: Callable[[int], np.ndarray]) -> Iterator[tuple[int, np.ndarray]]:

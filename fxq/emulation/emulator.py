@@ -108,6 +108,7 @@ def _plans(drop: Drop, path: DataPath) -> Iterator[tuple[Site, Plan]]:
         sites = list(map(restrict, sites, hardware_of(setup)))
     planner, firmware = setup.scheme.load(), FloatRls(setup.users, setup.band)
     gammas: dict[int, np.ndarray] = {}
+    at_risk: dict[int, tuple[np.ndarray, ...]] = {}
     csi_errors = (1 - 1 / drop.channels.noise).tolist()
     for index in setup.topology.order:
         site, children = sites[index], setup.topology.children[index]
@@ -116,6 +117,8 @@ def _plans(drop: Drop, path: DataPath) -> Iterator[tuple[Site, Plan]]:
             continue
         *_, gamma = join_branches(firmware, path, [gammas.pop(child) for child in children])
         csi_errors[index] = max(csi_errors[ap] for ap in (index, *children))
-        plan = plan_within_budget(planner, site._replace(gamma=gamma, csi_error=csi_errors[index]))
+        upstream = sum((at_risk.pop(child) for child in children), ())
+        plan = plan_within_budget(planner, site._replace(gamma=gamma, csi_error=csi_errors[index], at_risk=upstream))
+        at_risk[index] = upstream if plan.at_risk is None else (*upstream, plan.at_risk)
         _, gammas[index] = firmware.absorb(path, gamma, plan.channel, plan.noise)
         yield site, plan

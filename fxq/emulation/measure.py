@@ -86,6 +86,7 @@ def emulate(emulator: Emulator, tally: Tally) -> tuple[float, np.ndarray, dict[s
     if se < 0 and -se > SIGNIFICANT * sampling_error(setup.scenario.samples, setup.users):
         se, tally.failed_drops = 0.0, tally.failed_drops + 1
     se_users[-se_users > SIGNIFICANT * sampling_error(setup.scenario.samples, 1)] = 0
+    tally.failed_decodings += emulator.path.failed_decodings
     tally.overflows += emulator.path.overflows
     tally.indefinite_drops += not emulator.stays_positive
     tally.memory_used = max(tally.memory_used, emulator.memory_used)

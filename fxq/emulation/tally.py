@@ -19,6 +19,7 @@ class Tally:
     by_drop: dict[str, array] = field(default_factory=lambda: {name: array("d") for name in BY_DROP})
     overflows: Counter[str] = field(default_factory=Counter)
     wraps: int = 0
+    failed_decodings: int = 0
     indefinite_drops: int = 0
     failed_drops: int = 0
     memory_used: float = 0.0
@@ -38,6 +39,7 @@ class Tally:
             kept.extend(other.by_drop[name][: MAX_KEPT - len(kept)])
         self.overflows += other.overflows
         self.wraps += other.wraps
+        self.failed_decodings += other.failed_decodings
         self.indefinite_drops += other.indefinite_drops
         self.failed_drops += other.failed_drops
         self.memory_used = max(self.memory_used, other.memory_used)

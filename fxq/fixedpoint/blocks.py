@@ -68,6 +68,7 @@ class DataPath:
     def __init__(self, formats: Formats) -> None:
         self.formats = formats
         self.overflows: Counter[str] = Counter()
+        self.failed_decodings = 0  # of syndromes
         self._scratch = np.zeros((SPARE_ROWS, SCRATCH_WIDTH), np.int64)
 
     def multiply(

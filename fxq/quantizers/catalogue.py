@@ -11,6 +11,7 @@ from fxq.quantizers.coder import Coder
 from fxq.quantizers.kmeans import MAX_DIMENSION, MAX_WORDS, VectorCoder
 from fxq.quantizers.modulo import MAX_PERIOD, ModuloCoder, ModuloTrellisCoder
 from fxq.quantizers.scalar import MAX_LEVELS, ScalarCoder
+from fxq.quantizers.syndrome import SyndromeCoder
 from fxq.quantizers.trellis import PACES, TAPS, TrellisCoder
 from fxq.quantizers.word import WordCoder
 
@@ -23,6 +24,7 @@ CODERS: dict[str, Any] = {
     "block-float": BlockFloatCoder,
     "modulo": ModuloCoder,
     "modulo-trellis": ModuloTrellisCoder,
+    "syndrome": SyndromeCoder,
 }
 TABLES = ("levels", "codebook")  # the coders' fields that are arrays
 
@@ -64,6 +66,8 @@ def _is_sound(coder: Coder) -> bool:
             return codebook.ndim == 2 and 1 <= len(codebook) <= MAX_WORDS and 1 <= codebook.shape[1] <= MAX_DIMENSION
         case TrellisCoder(levels, states, pace):
             return _is_sorted(levels) and levels.size % 4 == 0 and states in TAPS and pace in PACES
+        case SyndromeCoder(modulus, shift, states, pace):
+            return _is_sound(ModuloTrellisCoder(modulus, shift, states, pace)) and modulus.bit_count() == 1
         case ModuloTrellisCoder(modulus, shift, states, pace):
             return _is_sound(ModuloCoder(modulus, shift)) and modulus % 4 == 0 and states in TAPS and pace in PACES
         case ModuloCoder(modulus, shift):

@@ -25,10 +25,11 @@ BASE_MATRIX = (
     {0: 621, 1: 908, 2: 884, 3: 802, 4: 579, 7: 64, 12: 651, 23: 382},
 )
 COLUMNS, SHIFT_BITS = 24, 10
-ARRAY_LAYERS, ARRAY_COLUMNS, ARRAY_EXTRA = 4, 176, 6
+ARRAY_LAYERS, ARRAY_COLUMNS, ARRAY_EXTRA = 4, 176, 5
 
 CHECKS_PER_BIT = len(BASE_MATRIX) / COLUMNS + ARRAY_LAYERS / ARRAY_COLUMNS  # of both codes together
-EXTRA_CHECKS = len(BASE_MATRIX) + ARRAY_LAYERS * (ARRAY_EXTRA + 1)  # the most that they take beyond that rate
+EDGES_PER_BIT = sum(map(len, BASE_MATRIX)) / COLUMNS + ARRAY_LAYERS
+EXTRA_CHECKS = len(BASE_MATRIX) + ARRAY_LAYERS * (ARRAY_EXTRA + 2)  # the most that they take beyond CHECKS_PER_BIT
 
 
 class LdpcCode(NamedTuple):
@@ -82,7 +83,7 @@ def half_rate_code(bits: int) -> LdpcCode:
 @lru_cache(1024)
 def array_code(bits: int) -> LdpcCode:
     """An array code with a check for about 40 bits, for bits of which about one in 500 is wrong."""
-    size = -(-bits // ARRAY_COLUMNS) + ARRAY_EXTRA
+    size = (-(-bits // ARRAY_COLUMNS) + ARRAY_EXTRA) | 1  # an even size would give codewords of weight 4
     columns = np.arange(-(-bits // size))
     rounds = columns // size  # without it, columns that lie `size` apart would be equal
     return LdpcCode(np.array([0 * columns, columns, 2 * columns + rounds, columns**2 + 3 * rounds]) % size, size)

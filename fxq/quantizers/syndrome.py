@@ -10,7 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxq.quantizers.coder import Digits
-from fxq.quantizers.ldpc import array_code, half_rate_code
+from fxq.quantizers.ldpc import (
+    CHECKS_PER_BIT,
+    COLUMNS,
+    EDGES_PER_BIT,
+    MAX_ITERATIONS,
+    SHIFT_BITS,
+    array_code,
+    half_rate_code,
+)
 from fxq.quantizers.modulo import ModuloTrellisCoder
 from fxq.quantizers.packing import Run
 from fxq_kernels.ldpc import plane_ratios, unwrap
@@ -18,12 +26,38 @@ from fxq_kernels.ldpc import plane_ratios, unwrap
 # For a Gaussian error, the ratio of a word that equals its prediction is (period / deviation)² / 2 nats.
 PEAK_RATIOS = 80, 320
 KNOWN_ZERO = 1023
-TRUSTED_RATIO = 48  # three nats
+FULL_LENGTH = COLUMNS << SHIFT_BITS  # a longer code has no new shifts, and is no better
+
+# What a decoder in hardware needs; docs/syndrome.md counts it. The two planes use the same RAM in turn.
+RATIO_BITS, MESSAGE_BITS = 13, 16  # for each word
+EDGE_OPERATIONS = 18  # in each iteration
 
 
 @dataclass(frozen=True)
 class SyndromeCoder(ModuloTrellisCoder):
     """A modulo trellis coder whose words the image's `Syndromes` cover. Its modulus is a power of two."""
+
+    reads_whole_symbols = True
+
+    def bits(self, count: int) -> int:
+        """With the words' share of the syndromes, which `layout` leaves out."""
+        return super().bits(count) + math.ceil(count * CHECKS_PER_BIT)
+
+    @property
+    def operations(self) -> float:
+        return super().operations + EDGES_PER_BIT
+
+    @property
+    def read_operations(self) -> float:
+        return super().read_operations + MAX_ITERATIONS * EDGES_PER_BIT * EDGE_OPERATIONS
+
+    def buffers(self, words: int, width: int) -> dict[str, int]:
+        return super().buffers(words, width) | {
+            "syndromes being written": math.ceil(words * CHECKS_PER_BIT),
+            "words being decoded": words * width,
+            "LDPC ratios": words * RATIO_BITS,
+            "LDPC messages": words * MESSAGE_BITS,
+        }
 
 
 class Syndromes:
@@ -34,6 +68,7 @@ class Syndromes:
         self.words = sum(counts)
         self.codes = half_rate_code(self.words), array_code(self.words)
         self.runs = [Run(2, code.checks) for code in self.codes]
+        self.bits = sum(code.checks for code in self.codes)
         self._places, self._counts = np.array([period.bit_length() - 1 for period in periods], np.int32), counts
 
     def encode(self, levels: np.ndarray) -> Digits:
@@ -44,21 +79,26 @@ class Syndromes:
     def correct(self, digits: Digits, words: np.ndarray, prediction: np.ndarray) -> bool:
         """Undo the wraps, in place, of words that were decoded against that prediction. False if a decoding fails.
 
-        After a failure, each word that the decoder is unsure of becomes its prediction, and so moves no estimate.
+        Without the first plane, the words tell next to nothing. They then become their predictions, and so move no
+        estimate. Without the second, all but about one in 500 are right, and they stay.
         """
         places = self._places.repeat(self._counts)
-        for code, syndrome, peak in zip(self.codes, digits, PEAK_RATIOS, strict=True):
+        for plane, (code, syndrome, peak) in enumerate(zip(self.codes, digits, PEAK_RATIOS, strict=True)):
             ratios = np.full(code.length, KNOWN_ZERO, np.int16)
             plane_ratios(words, prediction, places, peak, ratios)
-            is_decoded = code.decode(ratios, syndrome)
-            unwrap(words, prediction, places, ratios)
-            if not is_decoded:
-                np.copyto(words, prediction, where=np.abs(ratios[: words.size]) < TRUSTED_RATIO)
+            if not code.decode(ratios, syndrome):
+                if plane == 0:
+                    words[:] = prediction
                 return False
+            unwrap(words, prediction, places, ratios)
             places += 1
         return True
 
 
-def shortest_period(words: int) -> float:
-    """The period, in deviations of level minus prediction, at which under one decoding in 1000 fails."""
-    return 3.03 + 9.5 / math.sqrt(min(words, 24576))
+def shortest_period(words: float, growth: float = 1.0) -> float:
+    """The period, in deviations of level minus prediction, at which under one decoding in 1000 fails.
+
+    Should the power of that error grow by the factor `growth`, about 99 in 100 still succeed.
+    """
+    shortness = min(words, FULL_LENGTH) ** -0.5
+    return max(3.03 + 9.5 * shortness, (3.03 + 7.5 * shortness) * math.sqrt(growth))

@@ -21,13 +21,14 @@ Row = dict[str, Any]
 
 def print_rows(rows: Sequence[Row]) -> None:
     headings = ["AP", "to", "level", "C_sc", "used", "bits of components", "distortion", "overflows", "wraps"]
-    headings += ["link", "paper", "bound", "SE so far"]
+    failures = ["failed_decodings"] if any(row["failed_decodings"] for row in rows) else []
+    headings += ["failed decodings"] * len(failures) + ["link", "paper", "bound", "SE so far"]
     cells = [
         [
             *(row["ap"], row["parent"] or None, row["level"], _bits(row["c_sc"]), _bits(row["bits_used"])),
             _components(row["component_bits"]),
             None if row["distortion_db"] is None else f"{row['distortion_db']:.1f} dB",
-            *(row["overflows"], row["wraps"]),
+            *(row["overflows"], row["wraps"], *(row[name] for name in failures)),
             *(_gigabits(row[name]) for name in ("link_rate", "link_rate_paper", "link_rate_bound")),
             f"{row['se_so_far']:.3f}",
         ]

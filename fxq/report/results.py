@@ -61,6 +61,8 @@ def results_table(results: Sequence[Result], losses: Sequence[Estimate] = ()) ->
         columns["Γ not\npositive"] = [r.indefinite_drops for r in results]
     if any(r.wraps for r in results):
         columns["wraps"] = [r.wraps for r in results]
+    if any(r.failed_decodings for r in results):
+        columns["failed\ndecodings"] = [r.failed_decodings for r in results]
     return f"SE per user in bit/s/Hz: {settings.shared(scenarios)}", columns
 
 

@@ -1,5 +1,6 @@
 """Modulo coders at any step, and the step at which their rounding and their wraps cost least together."""
 
+import math
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -20,6 +21,14 @@ class Lattice(NamedTuple):
     coder: Callable[[int], ModuloCoder]  # for a shift
     noise: float = 1 / 12  # in squared steps
     is_trellis: bool = False
+    step: float | None = None  # in deviations of the prediction error, where syndromes undo the wraps
+    max_unknown: float = math.inf  # the largest h·Γ·hᴴ of a cell that may take it
+
+    def best_steps(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each severity, the step and the noise that it costs."""
+        if self.step is None:
+            return _best_steps(self.coder(0).modulus, self.noise, self.is_trellis)
+        return np.full(len(SEVERITIES), self.step), np.full(len(SEVERITIES), self.noise * self.step**2)
 
 
 class LatticeMenu:
@@ -31,9 +40,9 @@ class LatticeMenu:
         self.codes = [_code(lattice, 0) for lattice in self.lattices]  # whatever its shift, a code costs the same
         self.bits = np.array([code.bits(options) for code in self.codes])
         self._noises = np.array([lattice.noise for lattice in self.lattices])
+        self.max_unknown = np.array([lattice.max_unknown for lattice in self.lattices])
         self._moduli = np.array([lattice.coder(0).modulus for lattice in self.lattices])
-        tables = [_best_steps(m, *lattice[1:]) for m, lattice in zip(self._moduli, self.lattices, strict=True)]
-        self.steps, self.penalties = np.transpose(tables, (1, 2, 0))
+        self.steps, self.penalties = np.transpose([lattice.best_steps() for lattice in self.lattices], (1, 2, 0))
 
     def fits(self, steps: np.ndarray) -> np.ndarray:
         """Which steps, for a component of unit variance, the format holds and the noise model covers."""

@@ -10,6 +10,7 @@ from fxq.fixedpoint.blocks import DataPath, ScaledRows, as_pairs
 from fxq.network.band import Band
 from fxq.quantizers import packing
 from fxq.quantizers.coder import Coder
+from fxq.quantizers.syndrome import SyndromeCoder, Syndromes
 from fxq_kernels.sections import move_cells
 
 
@@ -56,6 +57,12 @@ class Memory:
             self._is_shuffled |= section.components * section.stride > 1
             self.needs_prediction |= section.coder.period is not None
         self.bits = sum(self.section_bits)  # without the padding of the last byte
+        self._covered = [part for part in self._parts if isinstance(part[0].coder, SyndromeCoder)]
+        self.syndromes: Syndromes | None = None
+        if self._covered:
+            self.syndromes = Syndromes(*zip(*((s.coder.period, s.words) for s, _, _ in self._covered), strict=True))
+            self._runs += self.syndromes.runs
+            self.bits += self.syndromes.bits
 
     @property
     def source(self) -> str:
@@ -66,6 +73,9 @@ class Memory:
     def cell_bits(self) -> np.ndarray:
         """The bits for each vector of each (block, row)."""
         rates = [2 * bits / section.words for section, bits in zip(self.sections, self.section_bits, strict=True)]
+        if self.syndromes:
+            share = 2 * self.syndromes.bits / self.syndromes.words
+            rates = [r + share * isinstance(s.coder, SyndromeCoder) for s, r in zip(self.sections, rates, strict=True)]
         return np.array([*rates, 0.0])[self.placement]
 
     def rotate(self, path: DataPath, adc: np.ndarray) -> np.ndarray:
@@ -82,6 +92,9 @@ class Memory:
         digits: list[np.ndarray] = []
         for section, words, _ in self._parts:
             digits += section.coder.encode(stream[words])
+        if self.syndromes:  # a word is the best prediction of its own level
+            levels = [s.coder.decode(digits[runs], s.words, stream[words]) for s, words, runs in self._covered]
+            digits += self.syndromes.encode(np.concatenate(levels))
         return packing.pack(self._runs, digits)
 
     def read(self, path: DataPath, image: bytes, prediction: np.ndarray | None = None) -> np.ndarray:
@@ -90,6 +103,11 @@ class Memory:
         stream = np.empty(self._words, np.int32)
         for section, words, runs in self._parts:
             stream[words] = section.coder.decode(digits[runs], section.words, None if hints is None else hints[words])
+        if self.syndromes and hints is not None:
+            covered = np.concatenate([np.arange(words.start, words.stop) for _, words, _ in self._covered])
+            levels = stream[covered]
+            path.failed_decodings += not self.syndromes.correct(digits[-2:], levels, hints[covered])
+            stream[covered] = levels
         decoded = self._scatter(stream)
         if self.source == "reconstruction" and not self.needs_prediction:
             return decoded  # they come from tables in that format

@@ -30,6 +30,7 @@ class Plan(NamedTuple):
     channel: np.ndarray  # (block, row, user)
     noise: np.ndarray  # (block, row)
     codes: Sequence[Code | None]  # all that the planner had to choose from, and that hardware must so be built for
+    at_risk: np.ndarray | None = None  # what later APs would miss after a failed decoding; see failure_margin.py
 
     def whitened(self) -> np.ndarray:
         return self.channel * (self.noise**-0.5)[..., None]

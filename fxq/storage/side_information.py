@@ -8,6 +8,7 @@ import numpy as np
 
 from fxq.storage.allocation import allocate
 from fxq.storage.codes import Coding, Menu
+from fxq.storage.failure_margin import Margin, margin_for
 from fxq.storage.lattices import SEVERITIES, LatticeMenu
 from fxq.storage.plan import Plan, assemble
 from fxq.storage.site import Site
@@ -19,16 +20,21 @@ CSI_ERROR_MARGIN = 2
 
 
 def with_side_information(site: Site, plain: Menu, lattices: LatticeMenu) -> Plan:
+    return assemble(site, *choose_codes(site, plain, lattices)[:2])
+
+
+def choose_codes(site: Site, plain: Menu, lattices: LatticeMenu) -> tuple[Components, Coding, Margin]:
     """The best mix of the two menus, or plain codes on the principal components if those promise more."""
     principal = site.principal
     rows = principal.directions @ site.channel
     uncertainty = rows @ site.gamma @ rows.conj().mT
     if rows.shape[1] == 1:
-        return assemble(site, principal, _mix(site, principal.powers, uncertainty[:, 0].real.clip(0), plain, lattices))
+        return principal, *_mix(site, principal, uncertainty[:, 0].real.clip(0), plain, lattices)
     unknown, axes = np.linalg.eigh(uncertainty)
     unknown, directions = unknown[:, ::-1].clip(0), with_fixed_phase(axes.conj().mT[:, ::-1] @ principal.directions)
     powers = row_powers(directions @ site.channel)
-    mixed, fallback = _mix(site, powers, unknown, plain, lattices), plain.share(site, principal.powers)
+    mixed, margin = _mix(site, Components(directions, powers), unknown, plain, lattices)
+    fallback = plain.share(site, principal.powers)
 
     diagonal = unknown[..., None] * np.eye(rows.shape[1])
     gained = _information(diagonal, powers, mixed) - _information(uncertainty, principal.powers, fallback)
@@ -39,16 +45,20 @@ def with_side_information(site: Site, plain: Menu, lattices: LatticeMenu) -> Pla
         np.where(is_plain[:, None, None], principal.directions, directions),
         np.where(is_plain[:, None], principal.powers, powers),
     )
-    return assemble(site, components, mixed.replaced(is_plain, fallback))
+    return components, mixed.replaced(is_plain, fallback), margin
 
 
-def _mix(site: Site, powers: np.ndarray, unknown: np.ndarray, plain: Menu, lattices: LatticeMenu) -> Coding:
-    errors = _prediction_errors(site, powers, unknown)[..., None]
+def _mix(
+    site: Site, components: Components, unknown: np.ndarray, plain: Menu, lattices: LatticeMenu
+) -> tuple[Coding, Margin]:
+    powers, margin = components.powers, margin_for(site, components.directions, unknown)
+    errors = (margin.factors * _prediction_errors(site, powers, unknown))[..., None]
     totals = powers[..., None] + 1
     # A wrap moves ŝ by the share of the error that is signal, and the APs after it then wrap as well.
     severity = SEVERITIES[:-1].searchsorted((1 + WRAP_PROPAGATION * unknown) ** 2)
     steps = lattices.steps[severity] * np.sqrt(errors / totals)
-    modulo_noise = np.where(lattices.fits(steps), errors * lattices.penalties[severity], np.inf)
+    is_offered = lattices.fits(steps) & (unknown[..., None] <= lattices.max_unknown)
+    modulo_noise = np.where(is_offered, errors * lattices.penalties[severity], np.inf)
 
     bits = np.concatenate([plain.bits, lattices.bits])
     order = bits.argsort(kind="stable")
@@ -60,7 +70,7 @@ def _mix(site: Site, powers: np.ndarray, unknown: np.ndarray, plain: Menu, latti
     codes, places, modulo_responses = lattices.coding(chosen, steps[*is_modulo.nonzero(), chosen])
     responses = plain.responses.take(choices, axis=0, mode="clip")
     choices[is_modulo], responses[is_modulo] = len(plain.codes) + places, modulo_responses
-    return Coding([*plain.codes, *codes, *lattices.codes], choices, responses)
+    return Coding([*plain.codes, *codes, *lattices.codes], choices, responses), margin
 
 
 def _prediction_errors(site: Site, powers: np.ndarray, unknown: np.ndarray) -> np.ndarray:

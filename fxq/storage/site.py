@@ -51,6 +51,7 @@ class Site(NamedTuple):
     options: Options
     gamma: np.ndarray | None = None  # the incoming Γ, for schemes with side information
     csi_error: float = 0.0  # the largest share of the noise that is channel estimation error, here or upstream
+    at_risk: tuple[np.ndarray, ...] = ()  # of each AP upstream that has syndromes; see `Plan`
     reserve: int = 0  # bits of the budget to leave unallocated, for the last word of each section
     rows: float = math.inf  # the most components that the hardware stores in a block
 

@@ -46,6 +46,7 @@ class Result:
         memory_used: the largest share of its budget that any AP used.
         overflows, overflows_by_signal: the real words that overflowed.
         wraps: the real values that modulo storage recovered in the wrong period.
+        failed_decodings: the images whose syndromes an AP could not decode, over all APs and drops.
         indefinite_drops: the drops in which the fixed-point Γ stopped being positive.
         failed_drops: the drops whose estimate was worse than none. Their rate counts as 0.
         scenario: the scenario, with every default written out.
@@ -73,6 +74,7 @@ class Result:
     overflows: int
     overflows_by_signal: dict[str, int]
     wraps: int
+    failed_decodings: int = 0
     indefinite_drops: int
     failed_drops: int = 0
     scenario: Scenario
@@ -147,6 +149,7 @@ def summarise(setup: Setup, tally: Tally) -> Result:
         overflows=tally.overflows.total(),
         overflows_by_signal=dict(sorted(tally.overflows.items())),
         wraps=tally.wraps,
+        failed_decodings=tally.failed_decodings,
         indefinite_drops=tally.indefinite_drops,
         failed_drops=tally.failed_drops,
         scenario=scenario,

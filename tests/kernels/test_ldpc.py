@@ -62,12 +62,16 @@ def test_the_shortest_period_decodes_and_one_below_the_entropy_is_noticed(rng, w
         assert np.array_equal(nearest, levels) == decodes
 
 
-def test_a_failed_decoding_is_no_worse_than_the_prediction(rng):
-    syndromes = Syndromes([1024], [5000])
-    for deviations in (2.9, 2.4, 1):
-        levels, prediction, words = transmit(rng, [1024], [5000], deviations)
-        assert not syndromes.correct(syndromes.encode(levels), words, prediction)
-        assert np.std(words - levels) < 1.02 * np.std(prediction - levels)
+def test_a_failure_leaves_the_prediction_or_in_the_second_plane_the_words_of_the_first(rng):
+    syndromes = Syndromes([1024], [900])
+    levels, prediction, nearest = transmit(rng, [1024], [900], 3.4)
+    within_two_periods = levels + (prediction - levels + 1024) // 2048 * 2048
+    for plane, expected in enumerate([prediction, within_two_periods]):
+        digits, words = list(syndromes.encode(levels)), nearest.copy()
+        digits[plane] = rng.integers(2, size=digits[plane].size)
+        twin = reference.correct([run.tolist() for run in digits], words.tolist(), prediction.tolist(), [1024] * 900)
+        assert not syndromes.correct(digits, words, prediction)
+        assert (expected.tolist(), False) == twin == (words.tolist(), False)
 
 
 def test_the_checks_stay_within_what_the_planner_charges():

@@ -24,6 +24,7 @@ OWN_CODERS = {
     "pca-trellis": "trellis",
     "pca-modulo": "modulo",
     "pca-modulo-trellis": "modulo-trellis",
+    "pca-syndrome": "syndrome",
 }
 SHORT_WORDS = {
     "adc": "Q2.7 ties-to-even",
@@ -89,7 +90,11 @@ def assert_samples_match(ap, trace, arithmetic, users):
 
 @pytest.mark.parametrize("channel", NETWORKS)
 @pytest.mark.parametrize("scheme", REAL_SCHEMES)
-def test_every_signal_and_every_overflow(scheme, channel):
+def test_every_signal_and_every_overflow(scheme, channel, monkeypatch):
+    # The reference is slow, so the images are tiny. Such short codes often fail, which is then compared too.
+    monkeypatch.setattr("fxq.storage.schemes.syndrome.MIN_WORDS", 1)
+    monkeypatch.setattr("fxq.storage.schemes.syndrome.MAX_UNKNOWN", 1000)
+    monkeypatch.setattr("fxq.storage.schemes.syndrome.shortest_period", lambda *_: 3.0)
     kinds = set()
     for network in NETWORKS[channel]:
         drop = one_drop(Scenario(scheme=scheme, aps=4, antennas=12, users=2, samples=VECTORS, states=8, **network), 0)

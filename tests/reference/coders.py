@@ -119,6 +119,10 @@ class ModuloTrellis(NamedTuple):
         return Modulo(self.modulus, self.shift).decode([_level_numbers(self, runs)], prediction)
 
 
+class Syndrome(ModuloTrellis):
+    """Its section is a modulo trellis's. The image adds the syndromes."""
+
+
 def _along_best_path(coder, words, radix):
     candidates = [[coder.candidate(word, subset) for subset in range(4)] for word in words]
     errors = [[(word - level) ** 2 for _, level in four] for word, four in zip(words, candidates, strict=True)]
@@ -141,6 +145,7 @@ KINDS = {
     "modulo": Modulo,
     "trellis": Trellis,
     "modulo-trellis": ModuloTrellis,
+    "syndrome": Syndrome,
 }
 
 

@@ -34,7 +34,8 @@ def half_rate_code(count):
 
 
 def array_code(count):
-    size = ceiling(count, 176) + 6
+    size = ceiling(count, 176) + 5
+    size += size % 2 == 0
     shifts = [(0, c, 2 * c + c // size, c * c + 3 * (c // size)) for c in range(ceiling(count, size))]
     return lifted([list(enumerate(layer)) for layer in zip(*shifts, strict=True)], size)
 
@@ -96,11 +97,9 @@ def correct(runs, words, prediction, periods):
         ]
         ratios = [-1 - size if bit else size for bit, size in zip(bits, sizes, strict=True)]
         ratios, is_met = decode(design(len(words)), ratios, runs[plane])
-        for i, span in enumerate(spans):
-            if not is_met and abs(ratios[i]) < 48:
-                words[i] = prediction[i]
-            elif (ratios[i] < 0) != bits[i]:
-                words[i] += span if prediction[i] >= words[i] else -span
         if not is_met:
-            return words, False
+            return (words if plane else list(prediction)), False
+        for i, span in enumerate(spans):
+            if (ratios[i] < 0) != bits[i]:
+                words[i] += span if prediction[i] >= words[i] else -span
     return words, True

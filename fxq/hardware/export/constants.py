@@ -18,6 +18,7 @@ Constants = dict[str, int | list[int] | bytes]
 def design_constants(design: Design, channels: str | os.PathLike | None) -> Constants:
     constants = _numbered("ROUND", list(ROUNDINGS)) | _numbered("OVERFLOW", list(OVERFLOWS))
     constants |= _numbered("CODER", list(CODERS))
+    del constants["CODER_SYNDROME"]  # an AP that uses it brings it along, so that other exports stay as released
     for signal, format in design.formats.items():
         name = signal.upper()
         constants |= {f"{name}_WIDTH": format.width, f"{name}_ROUNDING": list(ROUNDINGS).index(format.rounding)}
@@ -43,6 +44,9 @@ def ap_constants(number: int, shape: Shape, memory: Memory) -> Constants:
         columns["vectors"] = [section.vectors for section in memory.sections]
     constants: Constants = {"NUMBER": number, "SECTIONS": len(coders)}
     constants |= {name.upper(): int(value) for name, value in shape._asdict().items()}
+    if syndromes := memory.syndromes:
+        constants |= {"CODER_SYNDROME": list(CODERS).index("syndrome"), "SYNDROME_FIRST_BIT": sum(memory.section_bits)}
+        constants |= {"SYNDROME_WORDS": syndromes.words, "SYNDROME_SIZES": [code.size for code in syndromes.codes]}
     # Neither language has empty arrays.
     return constants | {f"SECTION_{name.upper()}": column or [0] for name, column in columns.items()}
 

@@ -68,7 +68,7 @@ def export(scenario: Scenario, folder: str | Path, *, ap: int | None = None, dro
         sources = rtl_files(setup, {index: emulator.aps[index].memory for index in chosen})
         files |= {name: partial(str, text) for name, text in sources.items()}
     manifest = {
-        "version": design.version,
+        "version": 2 if any(emulator.aps[index].memory.syndromes for index in chosen) else design.version,
         "fxq": __version__,
         "seed": setup.scenario.seed,
         "drop": int(drop),

@@ -31,5 +31,6 @@ SCHEMES = {
     "pca-trellis": Scheme("trellis:pca_trellis"),
     "pca-modulo": Scheme("modulo:pca_modulo", side_information=True),
     "pca-modulo-trellis": Scheme("modulo_trellis:pca_modulo_trellis", side_information=True),
+    "pca-syndrome": Scheme("syndrome:pca_syndrome", side_information=True),
 }
 REAL_SCHEMES = [name for name, scheme in SCHEMES.items() if scheme.planner]

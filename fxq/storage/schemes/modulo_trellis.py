@@ -24,7 +24,7 @@ def pca_modulo_trellis(site: Site) -> Plan:
 def _lattices(options: Options) -> LatticeMenu:
     """A lattice for each rate that has a plain trellis."""
     trellises = [
-        Lattice(partial(ModuloTrellisCoder, 4 * points, states=states, pace=pace), _noise(states, pace), True)
+        Lattice(partial(ModuloTrellisCoder, 4 * points, states=states, pace=pace), rounding_noise(states, pace), True)
         for states, points, pace in pretrained.trellises()
         if states == options.states
     ]
@@ -32,7 +32,7 @@ def _lattices(options: Options) -> LatticeMenu:
 
 
 @cache
-def _noise(states: int, pace: int) -> float:
+def rounding_noise(states: int, pace: int) -> float:
     """The mean squared error in steps. Without overload it does not depend on the source, so a trial gives it."""
     coder = ModuloTrellisCoder(8, TRIAL_SHIFT, states, pace)
     words = np.random.default_rng(0).integers(coder.period, size=TRIAL_WORDS, dtype=np.int32)

@@ -1,0 +1,88 @@
+"""Side-information storage with a short period, and LDPC syndromes from which the reader undoes the wraps."""
+
+import math
+from functools import lru_cache, partial
+
+import numpy as np
+
+from fxq.quantizers.ldpc import EXTRA_CHECKS
+from fxq.quantizers.syndrome import SyndromeCoder, shortest_period
+from fxq.storage.codes import Coding
+from fxq.storage.failure_margin import rows_at_risk
+from fxq.storage.lattices import Lattice, LatticeMenu
+from fxq.storage.plan import Plan, assemble
+from fxq.storage.schemes.modulo import SCALAR_LATTICES, pca_modulo
+from fxq.storage.schemes.modulo_trellis import rounding_noise
+from fxq.storage.schemes.scalar import lloyd_menu
+from fxq.storage.side_information import choose_codes
+from fxq.storage.site import Options, Site
+
+STATES = 8
+MODULI, PACES = [4 << power for power in range(10)], (4, 8, 12, 16)  # rates a quarter of a bit apart
+MIN_WORDS = 256
+LONGEST_PERIOD = 4.3  # in deviations
+MAX_CSI_ERROR = 0.501  # a pilot for each user stays within this; a shared one makes the prediction unreliable
+MAX_UNKNOWN = 3  # h·Γ·hᴴ for each user. Later APs could not make up for the loss of a cell that tells more.
+
+
+def pca_syndrome(site: Site) -> Plan:
+    lattices = _lattices(site.options, MAX_UNKNOWN * site.channel.shape[2])
+    if plan := _with_syndromes(site, lattices):
+        return plan
+    plan = pca_modulo(site)
+    return plan._replace(codes=[*plan.codes, *lattices.codes])  # another channel may need them
+
+
+def _with_syndromes(site: Site, lattices: LatticeMenu) -> Plan | None:
+    """None where they would be too short, or the prediction cannot be trusted."""
+    options, lengths = site.options, site.options.band.lengths
+    if min(site.budget, 2 * site.principal.powers.shape[1] * options.vectors) < MIN_WORDS:
+        return None
+    if site.csi_error > MAX_CSI_ERROR:
+        return None
+    reserved = site._replace(budget=site.budget - EXTRA_CHECKS)
+    components, coding, margin = choose_codes(reserved, lloyd_menu(options), lattices)
+    coders = {
+        choice: code.coder
+        for choice in np.unique(coding.choices).tolist()
+        if (code := coding.codes[choice]) and isinstance(code.coder, SyndromeCoder)
+    }
+    is_covered = np.isin(coding.choices, list(coders))
+    cell_words = 2 * lengths[:, None] * is_covered
+    if (words := int(cell_words.sum())) < MIN_WORDS:
+        return None
+
+    period = shortest_period(words, margin.pooled_growth(cell_words))
+    if period > LONGEST_PERIOD:
+        return None
+    coding = _with_period(coding, coders, period)
+    kept = is_covered / (1 + (components.powers + 1) * coding.penalties)
+    return assemble(site, components, coding)._replace(at_risk=rows_at_risk(site, components.directions, kept))
+
+
+def _with_period(coding: Coding, coders: dict[int, SyndromeCoder], period: float) -> Coding:
+    """The allocation assumed the shortest period of all. For a longer one, the basis shrinks the components more."""
+    factors = np.ones(len(coding.codes))
+    for choice, coder in coders.items():
+        factors[choice] = _step(coder, period) / _step(coder, shortest_period(math.inf))
+    return coding._replace(responses=coding.responses * factors[coding.choices, None] ** [0, 2, -1])
+
+
+def _step(coder: SyndromeCoder, period: float) -> float:
+    """For a prediction error of unit variance, the step at which the period is so many deviations, with rounding."""
+    return period / math.sqrt(coder.modulus**2 - period**2 * rounding_noise(coder.states, coder.pace))
+
+
+@lru_cache(32)
+def _lattices(options: Options, max_unknown: float) -> LatticeMenu:
+    coders = [partial(SyndromeCoder, modulus, states=STATES, pace=pace) for modulus in MODULI for pace in PACES]
+    covered = [
+        Lattice(
+            coder,
+            rounding_noise(STATES, coder(0).pace),
+            step=_step(coder(0), shortest_period(math.inf)),
+            max_unknown=max_unknown,
+        )
+        for coder in coders
+    ]
+    return LatticeMenu(covered + SCALAR_LATTICES, options)
