@@ -21,7 +21,7 @@ def _by_users(drops: dict[int, int]) -> str:
 
 @click.command(context_settings=HELP_OPTIONS)
 @click.argument("names", nargs=-1, metavar="[FIGURE]...")
-@click.option("--drops", metavar="N", help=f"Drops of a real scheme [default: {_by_users(DROPS)}]")
+@click.option("--drops", metavar="N", help=f"Drops of each marker [default: {_by_users(DROPS)}]")
 @click.option("--model-drops", metavar="N", help=f"Drops of the model [default: {_by_users(MODEL_DROPS)}]")
 @click.option("--samples", default="512", metavar="N", show_default=True, help="Received vectors in each drop")
 @click.option("--seed", default="0", metavar="N", show_default=True, help="Seed of all random draws")
@@ -39,7 +39,7 @@ def paper(
     scheduler: str | None,
     out: str,
 ) -> None:
-    """Draw the figures of Ranjbar, Beerten, Moonen and Pollin: the model as lines, real schemes as markers.
+    """Draw the figures of Ranjbar, Beerten, Moonen and Pollin: the model as lines, the rest as markers.
 
     \b
     Without a FIGURE it draws them all:

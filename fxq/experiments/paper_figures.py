@@ -8,7 +8,7 @@ from fxq.scenarios.scenario import Scenario
 
 USERS = (4, 64)
 APS_AXIS = "Number of APs, L"
-PRINCIPAL = ("pca-modulo-trellis", "pca-lloyd")  # the best scheme, and the plain one
+PRINCIPAL = ("wz-model", "pca-modulo-trellis", "pca-lloyd")  # the limit, the best at one bit, and the plain scheme
 ELEMENT_WISE = ("ec-lloyd", "ec-bfp")  # which is better depends on the rate
 ANY = ("pca-lloyd",)  # without a limit every scheme keeps the ADC words
 

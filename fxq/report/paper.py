@@ -16,12 +16,19 @@ from fxq.storage.schemes import SCHEMES
 from fxq.theory.test_channel import backward_distortion, forward_noise
 
 LINES = ("-", "--", "-.", ":")  # so that curves that coincide stay visible
-MARKERS = {"pca-modulo-trellis": "o", "pca-lloyd": "v", "vc-kmeans": "D", "ec-lloyd": "^", "ec-bfp": "s"}
+MARKERS = {
+    "wz-model": "*",
+    "pca-modulo-trellis": "o",
+    "pca-lloyd": "v",
+    "vc-kmeans": "D",
+    "ec-lloyd": "^",
+    "ec-bfp": "s",
+}
 SPREAD = 0.045  # between the markers of neighbouring curves, in ticks
 
 
 def save_figure(stem: Path, figure: Figure, values: Values) -> None:
-    """A column for each panel: the SE, and under it what each real scheme gains over its line."""
+    """A column for each panel: the SE, and under it what each scheme gains over its line."""
     rows = [
         place._asdict() | {"plotted_se": value.se, "plotted_stderr": value.stderr} | flat_row(value.result)
         for place, value in values.items()
@@ -44,11 +51,12 @@ def save_figure(stem: Path, figure: Figure, values: Values) -> None:
             gap.set_xticks(range(len(ticks)), ticks)
             gap.set_xlabel(figure.axis)
         grid[0, 0].set_ylabel(SE_LABEL)
-        grid[1, 0].set_ylabel("Real scheme minus its line")
+        grid[1, 0].set_ylabel("Marker minus its line")
         for number, curve in enumerate(curves):
             se.plot([], [], label=f"{curve} (model)", **_line(number))
-        for scheme in dict.fromkeys(place.scheme for place in values if SCHEMES[place.scheme].planner):
-            se.plot([], [], label=f"{scheme} in fixed point", color="k", **_marker(scheme))
+        for scheme in dict.fromkeys(place.scheme for place in values if place.scheme in MARKERS):
+            label = f"{scheme} in fixed point" if SCHEMES[scheme].planner else f"{scheme} (the limit)"
+            se.plot([], [], label=label, color="k", **_marker(scheme))
         picture.legend(loc="outside lower center", ncols=4)
 
 
@@ -73,7 +81,7 @@ def save_test_channel_figure(stem: Path, points: Sequence[Point]) -> None:
 
 def _draw(se: Any, gap: Any, x: np.ndarray, points: Sequence[Value], scheme: str, number: int, curves: int) -> None:
     heights, errors = [point.se for point in points], [point.stderr for point in points]
-    if not SCHEMES[scheme].planner:
+    if scheme not in MARKERS:
         se.errorbar(x, heights, errors, elinewidth=0.8, **_line(number))
         return
     x = x + SPREAD * (number - (curves - 1) / 2)

@@ -1,4 +1,4 @@
-"""What the paper states, read off fxq's figures for the model and for real storage."""
+"""What the paper states, read off fxq's figures for the model, for real storage and at the limit."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,9 +11,10 @@ from fxq.report.terminal import print_table
 from fxq.storage.schemes import SCHEMES, Scheme
 
 COLUMNS: dict[str, Callable[[Scheme], bool]] = {
-    "Model": lambda scheme: scheme.planner is None,
+    "Model": lambda scheme: scheme.planner is None and not scheme.side_information,
     "Plain quantizers": lambda scheme: scheme.planner is not None and not scheme.side_information,
     "With side information": lambda scheme: scheme.planner is not None,
+    "At the limit": lambda scheme: scheme.planner is None,
 }
 
 

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from fxq.scenarios.scenario import Scenario
-from fxq.storage.schemes import SCHEMES
 from fxq.sweeps.result import Result
 
 
 class Curve(NamedTuple):
-    """The closed-form scenario at each tick of the x axis, and the real schemes that stand beside it."""
+    """The scenario of the paper's model at each tick of the x axis, and the schemes that stand beside it."""
 
     points: Mapping[str, Scenario]
     schemes: Sequence[str]
@@ -25,7 +24,7 @@ class Figure(NamedTuple):
 
 @dataclass(frozen=True)
 class Effort:
-    """The drops of a closed form and of a real scheme, for each number of users."""
+    """The drops of the paper's model and of a scheme beside it, for each number of users."""
 
     model_drops: Mapping[int | None, int]
     drops: Mapping[int | None, int]
@@ -33,7 +32,7 @@ class Effort:
     seed: int
 
     def scenario(self, point: Scenario, scheme: str) -> Scenario:
-        drops = self.drops if SCHEMES[scheme].planner else self.model_drops
+        drops = self.model_drops if scheme == point.scheme else self.drops
         return replace(point, scheme=scheme, drops=drops[point.users], samples=self.samples, seed=self.seed)
 
 
@@ -47,10 +46,10 @@ class Place(NamedTuple):
 
 
 class Value(NamedTuple):
-    """A result, with the closed form of the same point on more drops.
+    """A result, with the paper's model of the same point on more drops.
 
     Most of a result's noise is the luck of its drops. That cancels in se - se_model, so this gap is added to
-    the better known mean of the closed form. A closed form is its own `model`, and has no gap.
+    the better known mean of the model. The model is its own `model`, and has no gap.
     """
 
     result: Result

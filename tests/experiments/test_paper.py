@@ -55,7 +55,9 @@ def test_only_the_named_figure_is_drawn(folder):
 
 def test_a_marker_is_the_line_plus_the_measured_gap(folder):
     rows = read_rows(folder / "imperfect-csi.csv")
-    lines = {(row["panel"], row["curve"], row["tick"]): row for row in rows if row["scheme"].endswith("-model")}
+    lines = {
+        (row["panel"], row["curve"], row["tick"]): row for row in rows if row["scheme"] in ("vc-model", "ec-model")
+    }
     assert len(lines) == 2 * 3 * 7 < len(rows)
     for row in rows:
         line = lines[row["panel"], row["curve"], row["tick"]]
@@ -92,8 +94,8 @@ def test_shared_points_run_once():
     def count(*names):
         return len(distinct_scenarios([FIGURES[name] for name in names], EFFORT))
 
-    # Both have the total-equal 8MB chain: two loads, seven sizes, a line and two schemes.
-    assert count("memory-models", "topology") == count("memory-models") + count("topology") - 2 * 7 * 3
+    # Both have the total-equal 8MB chain: two loads, seven sizes, a line and three markers.
+    assert count("memory-models", "topology") == count("memory-models") + count("topology") - 2 * 7 * 4
 
 
 def test_every_figure_has_the_values_that_its_claims_read_and_the_docs_list_them(stand_in, tmp_path):
@@ -110,14 +112,20 @@ def test_every_figure_has_the_values_that_its_claims_read_and_the_docs_list_them
 
 def test_each_column_reads_the_best_scheme_that_it_admits(stand_in):
     gaps = {"vc-model": (0, 0), "ec-bfp": (-1, -3), "pca-lloyd": (-2, -2.5), "pca-modulo": (0.25, -0.5)}
+    gaps["wz-model"] = (2, 0.4)
     values = {
         Place("panel", "curve", scheme, tick): Value(stand_in(9 + gap, 9), stand_in(line, line))
         for scheme, own in gaps.items()
         for tick, line, gap in zip(("8", "16"), (4, 5), own, strict=True)
     }
     readings = [Reading(values, "panel", admits) for admits in COLUMNS.values()]
-    assert [reading.peak("curve") for reading in readings] == ["5.00 at L=16", "3.00 at L=8", "4.50 at L=16"]
-    assert [reading.rise("curve", 8, 16) for reading in readings] == ["+25%", "-17%", "+6%"]
+    assert [reading.peak("curve") for reading in readings] == [
+        "5.00 at L=16",
+        "3.00 at L=8",
+        "4.50 at L=16",
+        "6.00 at L=8",
+    ]
+    assert [reading.rise("curve", 8, 16) for reading in readings] == ["+25%", "-17%", "+6%", "-10%"]
 
 
 def test_help_names_every_figure(capsys):
