@@ -17,7 +17,6 @@ from fxq.storage.schemes.scalar import lloyd_menu
 from fxq.storage.side_information import choose_codes
 from fxq.storage.site import Options, Site
 
-STATES = 8
 MODULI, PACES = [4 << power for power in range(10)], (4, 8, 12, 16)  # rates a quarter of a bit apart
 MIN_WORDS = 256
 LONGEST_PERIOD = 4.3  # in deviations
@@ -75,11 +74,11 @@ def _step(coder: SyndromeCoder, period: float) -> float:
 
 @lru_cache(32)
 def _lattices(options: Options, max_unknown: float) -> LatticeMenu:
-    coders = [partial(SyndromeCoder, modulus, states=STATES, pace=pace) for modulus in MODULI for pace in PACES]
+    coders = [partial(SyndromeCoder, modulus, states=options.states, pace=pace) for modulus in MODULI for pace in PACES]
     covered = [
         Lattice(
             coder,
-            rounding_noise(STATES, coder(0).pace),
+            rounding_noise(options.states, coder(0).pace),
             step=_step(coder(0), shortest_period(math.inf)),
             max_unknown=max_unknown,
         )
