@@ -1,7 +1,7 @@
 import click
 from threadpoolctl import threadpool_limits
 
-from benchmarks import commands, drop, quantizers, rls
+from benchmarks import commands, drop, limits, quantizers, rls
 from fxq.report.terminal import print_json, print_table, progress_bar
 
 # Commands go first: a child process starts with its parent's peak memory as its own.
@@ -12,6 +12,7 @@ GROUPS = {
     "rls": rls.measure,
     "quantizers": quantizers.measure,
     "drop": drop.measure,
+    "limits": limits.measure,
 }
 
 

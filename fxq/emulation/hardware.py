@@ -29,7 +29,8 @@ KEPT_SHARE = 0.25  # of what the other APs receive, as a guess at what their mem
 def options_of(setup: Setup) -> Options:
     scenario = setup.scenario
     coding = scenario.packing == "whole-bit", scenario.states, setup.across_band, setup.bounds
-    return Options(setup.formats, setup.band, *coding, adc_bits=scenario.adc_bits)
+    shares_pilots = (scenario.pilots or setup.users) < setup.users
+    return Options(setup.formats, setup.band, *coding, adc_bits=scenario.adc_bits, shares_pilots=shares_pilots)
 
 
 def hardware_of(setup: Setup) -> Sequence[Hardware]:

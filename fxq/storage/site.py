@@ -32,6 +32,7 @@ class Options(NamedTuple):
     bounds: Bounds = Bounds()
     largest_code: CodeSize = CodeSize()
     adc_bits: int | None = None  # of a mid-rise ADC
+    shares_pilots: bool = False  # whether some users send the same pilot
 
     @property
     def vectors(self) -> int:

@@ -41,7 +41,7 @@ def test_it_lies_between_modulo_storage_and_the_bound(channel, settings):
     assert syndrome.memory_used <= 1
 
 
-@pytest.mark.parametrize("settings", [{"samples": 60}, {"pilots": 1, "snr": 20}], ids=["short", "contaminated"])
+@pytest.mark.parametrize("settings", [{"samples": 60}, {"pilots": 2}, {"pilots": 1, "users": 1}], ids=str)
 def test_it_falls_back_to_modulo_storage(settings):
     modulo, syndrome = fxq.sweep(replace(SMALL, **settings).vary(scheme=["pca-modulo", "pca-syndrome"]), jobs=1)
     assert syndrome.se == modulo.se

@@ -20,7 +20,7 @@ from fxq.storage.site import Options, Site
 MODULI, PACES = [4 << power for power in range(10)], (4, 8, 12, 16)  # rates a quarter of a bit apart
 MIN_WORDS = 256
 LONGEST_PERIOD = 4.3  # in deviations
-MAX_CSI_ERROR = 0.501  # a pilot for each user stays within this; a shared one makes the prediction unreliable
+MIN_ESTIMATES = 4  # of channels at an antenna, so that the power of their errors averages out
 MAX_UNKNOWN = 3  # h·Γ·hᴴ for each user. Later APs could not make up for the loss of a cell that tells more.
 
 
@@ -37,7 +37,7 @@ def _with_syndromes(site: Site, lattices: LatticeMenu) -> Plan | None:
     options, lengths = site.options, site.options.band.lengths
     if min(site.budget, 2 * site.principal.powers.shape[1] * options.vectors) < MIN_WORDS:
         return None
-    if site.csi_error > MAX_CSI_ERROR:
+    if not _trusts_gamma(site):
         return None
     reserved = site._replace(budget=site.budget - EXTRA_CHECKS)
     components, coding, margin = choose_codes(reserved, lloyd_menu(options), lattices)
@@ -57,6 +57,12 @@ def _with_syndromes(site: Site, lattices: LatticeMenu) -> Plan | None:
     coding = _with_period(coding, coders, period)
     kept = is_covered / (1 + (components.powers + 1) * coding.penalties)
     return assemble(site, components, coding)._replace(at_risk=rows_at_risk(site, components.directions, kept))
+
+
+def _trusts_gamma(site: Site) -> bool:
+    """Γ treats the estimation error as fresh noise. But it is fixed for a channel, and shared pilots make it add up."""
+    blocks, _, users = site.channel.shape
+    return not site.csi_error or (blocks * users >= MIN_ESTIMATES and not site.options.shares_pilots)
 
 
 def _with_period(coding: Coding, coders: dict[int, SyndromeCoder], period: float) -> Coding:

@@ -37,6 +37,17 @@ def test_every_scheme_replays(fxq, export, scheme):
         assert manifest()["aps"][0]["sections"]
 
 
+@pytest.mark.parametrize("channel", ["", "--subcarriers 200 --memory 300B --coherence-subcarriers 50"])
+def test_syndromes_follow_the_sections_and_replay(fxq, export, channel):
+    export(f"--scheme pca-syndrome --samples 200 --memory 6KB --ap 3 {channel}")
+    assert "no mismatch" in fxq("check golden")
+    header = dict(re.findall(r"#define (\w+) (.+)", (GOLDEN / "ap3/fxq_ap.h").read_text()))
+    first, second = map(int, header["FXQ_AP_SYNDROME_SIZES"].strip("{}").split(","))
+    assert int(header["FXQ_AP_SYNDROME_FIRST_BIT"]) + 12 * first + 4 * second == int(header["FXQ_AP_IMAGE_BITS"])
+    assert header["FXQ_AP_CODER_SYNDROME"] in header["FXQ_AP_SECTION_CODER"]
+    assert manifest()["version"] == 2
+
+
 @pytest.mark.parametrize(
     "options",
     [
