@@ -43,7 +43,8 @@ def test_syndromes_follow_the_sections_and_replay(fxq, export, channel):
     assert "no mismatch" in fxq("check golden")
     header = dict(re.findall(r"#define (\w+) (.+)", (GOLDEN / "ap3/fxq_ap.h").read_text()))
     first, second = map(int, header["FXQ_AP_SYNDROME_SIZES"].strip("{}").split(","))
-    assert int(header["FXQ_AP_SYNDROME_FIRST_BIT"]) + 12 * first + 4 * second == int(header["FXQ_AP_IMAGE_BITS"])
+    bits = int(header["FXQ_AP_SYNDROME_FIRST_BIT"]) + 12 * first + 4 * second
+    assert -(-bits // 8) == int(header["FXQ_AP_IMAGE_BYTES"])
     assert header["FXQ_AP_CODER_SYNDROME"] in header["FXQ_AP_SECTION_CODER"]
     assert manifest()["version"] == 2
 
