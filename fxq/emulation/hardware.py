@@ -74,7 +74,6 @@ def _requirements(setup: Setup, ap: int) -> Requirements:
         antennas=setup.antennas_per_ap,
         users=setup.users,
         square_root=setup.square_root,
-        side_information=setup.scheme.side_information,
         vectors=vectors,
         blocks=blocks,
         symbols_per_set=coherence // math.ceil(vectors / blocks),
@@ -100,7 +99,8 @@ class _Builder:
 
     def _with_codes(self, needs: Requirements, rotates: bool, codes: Sequence[Code], budget: Bits) -> Hardware:
         rows = min(needs.antennas, needs.users) if rotates else needs.antennas
-        return Hardware(needs, rotates, rows, coders_for(codes, needs.vectors, needs.source_width(rotates)), budget)
+        coders = coders_for(tuple(codes), needs.vectors, needs.source_width(rotates))
+        return Hardware(needs, rotates, rows, coders, budget)
 
     def _within_reach(self, budget: Bits) -> list[Code]:
         """The scheme's codes that one cell could pay for."""

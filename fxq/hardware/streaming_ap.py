@@ -43,5 +43,5 @@ def streaming_ap(setup: Setup, index: int) -> StreamingAp:
         block_length=needs.vectors // needs.blocks,
         write_blocks=needs.blocks,
         read_blocks=needs.blocks_in_flight,
-        gain_blocks=needs.gain_blocks,
+        gain_blocks=needs.blocks,
     )

@@ -3,7 +3,7 @@
 Each row and each code takes RAM from the samples. The search weighs that against what it adds on typical channels.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -19,29 +19,36 @@ Choice = tuple[int, int]  # places in the lists of row counts and of table sizes
 def dimension(full: Hardware, codes: Sequence[Code], memory: Bits, value: Callable[[Hardware], float]) -> Hardware:
     """The hardware within `memory` that has the highest `value`. It has some of the rows and codes of `full`.
 
-    Buffers come in few sizes and large steps, so each size is tried. For each, the number of rows and the largest
-    table change a step at a time while that helps.
+    Buffers come in few sizes and large steps, so each size is tried. For each, the search moves to the best
+    neighbouring choice of rows and tables while that helps.
     """
     sizes = [code.size for code in codes]
     row_counts = sorted({min(count << octave, full.rows) for octave in range(12) for count in (1, 2, 3)})
-    table_sizes = sorted({1 << int(size.table - 1).bit_length() if size.table else 0 for size in sizes})
+    table_sizes = _octaves(size.table for size in sizes)
 
     @cache
     def coders(largest: CodeSize) -> Coders:
         within = [code for code, size in zip(codes, sizes, strict=True) if size.is_within(largest)]
-        return coders_for(within, full.needs.vectors, full.source_width)
+        return coders_for(tuple(within), full.needs.vectors, full.source_width)
 
     @cache
-    def trial(buffers: float, choice: Choice) -> tuple[tuple[float, int], Hardware]:
+    def trial(buffers: int, choice: Choice) -> tuple[tuple[float, int], Hardware]:
         """Of equal values the smaller RAM ranks higher, which also leads away from hardware that does not fit."""
         largest = CodeSize(table_sizes[choice[1]], buffers)
         hardware = fill(full._replace(rows=row_counts[choice[0]], coders=coders(largest)), memory)
         return (value(hardware) if hardware.budget else 0, -hardware.overhead_bits), hardware
 
+    def climb(buffers: int, choice: Choice) -> Choice:
+        """A step each way, and failing that any size of table, since some sizes add no code that is of use."""
+        rows, tables = range(len(row_counts)), range(len(table_sizes))
+        for moves in product(_around(choice[0], rows), _around(choice[1], tables)), product(choice[:1], tables):
+            if (best := max([choice, *moves], key=lambda move: trial(buffers, move)[0])) != choice:
+                return climb(buffers, best)
+        return choice
+
     trials, choice = [((0.0, 0), without_rows(full.needs))], (0, len(table_sizes) // 3)
-    for buffers in sorted({size.buffers for size in sizes}):
-        while choice != (better := max(_near(choice, row_counts, table_sizes), key=lambda c: trial(buffers, c)[0])):
-            choice = better
+    for buffers in _octaves(size.buffers for size in sizes):
+        choice = climb(buffers, choice)
         trials.append(trial(buffers, choice))
     return max(trials, key=lambda each: each[0])[1]
 
@@ -54,7 +61,7 @@ def fill(hardware: Hardware, memory: Bits) -> Hardware:
 
 
 def without_rows(needs: Requirements) -> Hardware:
-    return Hardware(needs, False, 0, coders_for([], 0, 0), Fraction(0))
+    return Hardware(needs, False, 0, coders_for((), 0, 0), Fraction(0))
 
 
 def restrict(site: Site, hardware: Hardware) -> Site:
@@ -63,7 +70,10 @@ def restrict(site: Site, hardware: Hardware) -> Site:
     return site._replace(rows=hardware.rows, budget=image_budget(hardware.budget, options.vectors), options=options)
 
 
-def _near(choice: Choice, *axes: Sequence[int]) -> list[Choice]:
-    """The choice itself comes first, so that it wins a tie."""
-    rows, tables = (range(max(at - 1, 0), min(at + 2, len(axis))) for at, axis in zip(choice, axes, strict=True))
-    return [choice, *product(rows, tables)]
+def _octaves(sizes: Iterable[float]) -> list[int]:
+    """The sizes, rounded up to powers of two."""
+    return sorted({1 << int(size - 1).bit_length() if size else 0 for size in sizes})
+
+
+def _around(place: int, places: range) -> range:
+    return places[max(place - 1, 0) : place + 2]

@@ -4,7 +4,7 @@ A chip is built once, so nothing here depends on a drop. The sizes are those of 
 """
 
 import math
-from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from fxq.fixedpoint.signals import Formats
@@ -26,7 +26,6 @@ class Requirements(NamedTuple):
     antennas: int
     users: int
     square_root: bool
-    side_information: bool
     vectors: int  # in an OFDM symbol
     blocks: int  # in an OFDM symbol
     symbols_per_set: int  # the OFDM symbols that share a set of tables, since a coherence block lasts so long
@@ -37,11 +36,6 @@ class Requirements(NamedTuple):
     def blocks_in_flight(self) -> int:
         """The blocks from the symbol that is being written back to the one that is being read."""
         return self.blocks * (math.ceil(self.wait / self.symbols_per_set) + 1)
-
-    @property
-    def gain_blocks(self) -> int:
-        """Gains are made just in time, unless the writer needs Γ: then they are known early, and wait too."""
-        return self.blocks_in_flight if self.side_information else self.blocks
 
     def source_width(self, rotates: bool) -> int:
         return (self.formats.reconstruction if rotates else self.formats.adc).width
@@ -61,7 +55,8 @@ class Coders(NamedTuple):
     largest_code: CodeSize
 
 
-def coders_for(codes: Sequence[Code], vectors: int, width: int) -> Coders:
+@lru_cache(1024)
+def coders_for(codes: tuple[Code, ...], vectors: int, width: int) -> Coders:
     """A row runs one code at a time, so codes share a buffer of the same name."""
     buffers: dict[str, int] = {}
     for code in codes:
@@ -105,7 +100,10 @@ class Hardware(NamedTuple):
 
     @property
     def tables(self) -> dict[str, int]:
-        """The bits of each table. An entry serves one coherence block, and has room for all rows."""
+        """The bits of each table. An entry serves one coherence block, and has room for all rows.
+
+        What the reader needs of the CSI waits with the samples. Gains and weights are made when the estimate is due.
+        """
         needs, formats, rows, users = self.needs, self.needs.formats, self.rows, self.needs.users
 
         def scaled(count: int, reals: int, width: int) -> int:
@@ -121,16 +119,14 @@ class Hardware(NamedTuple):
         weights = scaled(needs.merges * users, 4 * users, formats.gain.width)
         # A row holds every table of its codes, or just one for each block in flight if that is less.
         levels = min(self.coders.table_words, max(needs.blocks_in_flight, 2) * self.coders.most_table_words)
-        # The Γ recursion uses a noise variance up when it makes the gain.
-        noise_blocks = 0 if needs.side_information else needs.blocks_in_flight
         return _without_zeros(
             {
                 "basis" if self.rotates else "antenna numbers": entries(needs.blocks) * basis,
                 "code numbers": (entries(needs.blocks) + entries(needs.blocks_in_flight)) * rows * CODE_NUMBER_BITS,
                 "channel": entries(needs.blocks_in_flight) * channel,
-                "noise variances": noise_blocks * scaled(rows, 1, formats.channel.width),
-                "gain": entries(needs.gain_blocks, GAIN_CLOCKS) * gain,
-                "merge weights": entries(needs.gain_blocks) * weights,
+                "noise variances": needs.blocks_in_flight * scaled(rows, 1, formats.channel.width),
+                "gain": entries(needs.blocks, GAIN_CLOCKS) * gain,
+                "merge weights": entries(needs.blocks) * weights,
                 "levels and codebooks": rows * levels * self.source_width,
             }
         )

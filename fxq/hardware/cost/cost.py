@@ -106,10 +106,12 @@ def costs_by_ap(scenario: Scenario, dsp: object = DEFAULT_DSP) -> list[Cost]:
     paths, vector_rate = [stages(hardware, block) for hardware in built], scenario.subcarriers / symbol_time
     multipliers = [sum(stage.multipliers for stage in path) for path in paths]
     last, most_multipliers = built[setup.topology.order[-1]], max(multipliers)
+    # A writer with side information needs Γ early. To compute it again for the gains is cheaper than to hold those.
+    passes = 2 if setup.scheme.side_information else 1
     costs = []
     for ap, (hardware, memory) in enumerate(zip(built, setup.memories, strict=True)):
         needs, tables, buffers = hardware.needs, hardware.tables, hardware.buffers
-        block_rate = needs.blocks / needs.symbols_per_set / symbol_time
+        block_rate = passes * needs.blocks / needs.symbols_per_set / symbol_time
         costs.append(
             Cost(
                 ap=ap + 1,
@@ -132,7 +134,7 @@ def costs_by_ap(scenario: Scenario, dsp: object = DEFAULT_DSP) -> list[Cost]:
                 vector_rate=vector_rate,
                 gamma_operations=block_rate * recursion.multiplications(hardware),
                 gamma_divisions=block_rate * recursion.divisions(hardware),
-                link_rate=setup.fronthaul.estimate_rate + setup.fronthaul.gamma_rate,
+                link_rate=setup.fronthaul.estimate_rate + passes * setup.fronthaul.gamma_rate,
                 latency=last.needs.wait * symbol_time + pipeline_clocks(last) / vector_rate,
                 pipeline_clocks=pipeline_clocks(hardware),
                 most_multipliers=most_multipliers,
