@@ -37,11 +37,13 @@ def hardware_of(setup: Setup) -> Sequence[Hardware]:
     """For a real scheme. It does not depend on the seed or on the number of drops."""
     if setup.hardware is not None:
         return setup.hardware
-    return _hardware(replace(setup.scenario, seed=0, drops=1, arithmetic="fixed"), setup.file and setup.file.digest)
+    scenario = replace(setup.scenario, seed=0, drops=1, arithmetic="fixed")
+    return _hardware(scenario, setup.file and setup.file.digest, setup.scheme)
 
 
 @lru_cache(32)
-def _hardware(scenario: Scenario, channels_digest: object) -> list[Hardware]:
+def _hardware(scenario: Scenario, *contents: object) -> list[Hardware]:
+    """The `contents` tell the cache when a file or a scheme has changed under its name."""
     setup = set_up(scenario)
     if needed := unmet_merge_bits(setup):
         raise FxqError(
@@ -131,14 +133,17 @@ class _Builder:
     @cached_property
     def _typical(self) -> tuple[Site, np.ndarray]:
         """A site whose blocks come from different drops and APs, and for each the Hᴴ·H of the rest of the network."""
-        setup, channels, others = self.setup, [], []
+        setup, channels, others, csi_errors = self.setup, [], [], []
         flat = replace(setup, band=band_of((TYPICAL_LENGTH,)))
         for case in range(TYPICAL_CHANNELS):
-            drawn = Drop(flat, case % len(setup.file.gains) if setup.file else case).whitened
-            drawn, ap = drawn[:, [case * drawn.shape[1] // TYPICAL_CHANNELS]], case * setup.aps // TYPICAL_CHANNELS
+            drop = Drop(flat, case % len(setup.file.gains) if setup.file else case)
+            ap, block = (case * count // TYPICAL_CHANNELS for count in drop.whitened.shape[:2])
+            drawn = drop.behind_adc()[0][:, [block]]
             channels.append(drawn[ap, 0])
             others.append((model.information(drawn) - model.information(drawn[ap]))[0])
-        return self._site(np.array(channels)), KEPT_SHARE * np.array(others)
+            csi_errors.append(1 - 1 / drop.channels.noise.max())
+        site = self._site(np.array(channels))._replace(csi_error=float(np.mean(csi_errors)))
+        return site, KEPT_SHARE * np.array(others)
 
     def _site(self, channel: np.ndarray) -> Site:
         """Without a budget. Its blocks share their bits only if those of the scenario do."""

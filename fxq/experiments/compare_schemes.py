@@ -20,7 +20,10 @@ RAM = {"samples KB": "sample_bits", "tables KB": "table_bits", "working KB": "wo
 @options.workers
 @click.option("--out", default="results/compare_schemes", metavar="DIR", show_default=True, help="Folder for the CSV")
 def compare_schemes(baseline_memory: str, jobs: Any, scheduler: str | None, out: str, **typed: Any) -> None:
-    """For each real scheme: its SE, its cost, and the memory in which it matches block floating point."""
+    """For each real scheme: its SE, its cost, and the memory in which it matches block floating point.
+
+    Operations and RAM are those of the AP with most RAM. With --memory-holds all, every memory is all of an AP's RAM.
+    """
     from fxq.files.output import prepare_folder, write_csv
     from fxq.hardware.cost.cost import cost
     from fxq.hardware.sizing.memory import size_memory
@@ -53,7 +56,7 @@ def compare_schemes(baseline_memory: str, jobs: Any, scheduler: str | None, out:
         [
             [
                 *(row["scheme"], f"{row['se']:.2f}", f"{row['se'] / row['se_model']:.3f}"),
-                *(f"{row['multipliers']:,}", f"{row['coder_operations']:,.0f}"),
+                *(f"{row['most_multipliers']:,}", f"{row['coder_operations']:,.0f}"),
                 *(kilobytes(row[figure]) for figure in RAM.values()),
                 row["matching_memory"],
             ]
@@ -65,7 +68,7 @@ def compare_schemes(baseline_memory: str, jobs: Any, scheduler: str | None, out:
 
 
 def _costs(cost: Any) -> dict[str, Any]:
-    return {figure: getattr(cost, figure) for figure in ("ap", "multipliers", "coder_operations", *RAM.values())}
+    return {figure: getattr(cost, figure) for figure in ("ap", "most_multipliers", "coder_operations", *RAM.values())}
 
 
 if __name__ == "__main__":

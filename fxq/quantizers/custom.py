@@ -45,6 +45,11 @@ class CustomCoder(Coder):
     def layout(self, count: int) -> list[Run]:
         return [Run(self.size, -(-count // self.dimension))]
 
+    @property
+    def table_words(self) -> int:
+        """Hardware is taken to hold it as a table, like a built-in quantizer of its dimension."""
+        return 2 * self.size * max(self.dimension, 2)
+
     def encode(self, words: np.ndarray) -> Digits:
         vectors = in_rows(words, self.dimension) * self.format.step
         indices = self._call(self.quantizer.encode, vectors if self.dimension > 1 else vectors[:, 0], len(vectors))

@@ -15,7 +15,7 @@ from fxq.storage.site import CodeSize
 
 CODE_NUMBER_BITS = 12  # a row's kind of coder, field width and modulo shift
 # The clocks, and so the vectors, for which a place stays taken in a pipeline that never stalls.
-TABLE_CLOCKS, GAIN_CLOCKS, SAMPLE_CLOCKS, OUTPUT_CLOCKS = 8, 36, 36, 64
+TABLE_CLOCKS, GAIN_CLOCKS, SAMPLE_CLOCKS = 8, 30, 36
 
 
 class Requirements(NamedTuple):
@@ -95,6 +95,17 @@ class Hardware(NamedTuple):
         return 2 * self.rows * self.coders.field_bits
 
     @property
+    def pipeline_clocks(self) -> int:
+        """From an estimate's arrival until it leaves. A merge counts like one more matrix product."""
+
+        def product(inputs: int) -> int:
+            return 8 + (inputs - 1).bit_length()
+
+        users, rows = self.needs.users, self.rows
+        update = 22 + max(9 + rows, product(users)) + product(rows) if rows else 0
+        return self.needs.merges * product(2 * users) + update
+
+    @property
     def sample_bits(self) -> int:
         return int(self.needs.wait * self.needs.vectors * min(self.budget, self.widest_vector))
 
@@ -142,11 +153,12 @@ class Hardware(NamedTuple):
         inputs = max(self.rows, 2 * needs.users * bool(needs.merges))
         ram_word = 1 << max((self.widest_vector - 1).bit_length(), 4)
         writing = SAMPLE_CLOCKS + self.rows + 3 * (coders.largest_table - 1).bit_length()
+        output_queue = 1 << self.pipeline_clocks.bit_length()
         return _without_zeros(
             {name: self.rows * bits for name, bits in coders.buffers.items()}
             | {
                 "waiting estimates": coders.reads_whole_symbols * needs.vectors * estimate,
-                "pipelines": writing * ram_word + OUTPUT_CLOCKS * (estimate + 3),
+                "pipelines": writing * ram_word + output_queue * (estimate + 3),
                 "Γ recursion": gammas + 2 * needs.users * inputs * formats.work.width,
             }
         )

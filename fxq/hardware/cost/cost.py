@@ -7,7 +7,7 @@ from typing import Any
 from fxq.emulation.hardware import hardware_of
 from fxq.errors import FxqError, whole_number
 from fxq.hardware.cost import recursion
-from fxq.hardware.cost.data_path import Dsp, Stage, pipeline_clocks, read_dsp, stages
+from fxq.hardware.cost.data_path import Dsp, Stage, read_dsp, stages
 from fxq.scenarios.scenario import Scenario, as_record
 from fxq.scenarios.setup import set_up
 from fxq.scenarios.stored_results import RESULTS_VERSION
@@ -71,7 +71,7 @@ def cost(scenario: Scenario, *, dsp: str | tuple[int, int] = DEFAULT_DSP, ap: in
     Args:
         scenario: With a real scheme; a closed form such as `vc-model` has no hardware.
         dsp: The operand widths of the device's DSP blocks, such as "27x18" or (27, 18).
-        ap: Which AP, counted from 1. By default it is the one that needs most RAM, and of equal ones the last.
+        ap: Which AP, counted from 1. By default it is the one with most RAM, and of those most multipliers.
 
     Returns:
         An object with `as_row()`, which gives all of these as `fxq cost --json` prints them:
@@ -94,7 +94,7 @@ def cost(scenario: Scenario, *, dsp: str | tuple[int, int] = DEFAULT_DSP, ap: in
     """
     costs = costs_by_ap(scenario, dsp)
     if ap is None:
-        return max(reversed(costs), key=lambda each: each.ram_bits)
+        return max(reversed(costs), key=lambda each: (each.ram_bits, each.multipliers))
     return costs[whole_number("ap", ap, 1, len(costs)) - 1]
 
 
@@ -135,8 +135,8 @@ def costs_by_ap(scenario: Scenario, dsp: object = DEFAULT_DSP) -> list[Cost]:
                 gamma_operations=block_rate * recursion.multiplications(hardware),
                 gamma_divisions=block_rate * recursion.divisions(hardware),
                 link_rate=setup.fronthaul.estimate_rate + passes * setup.fronthaul.gamma_rate,
-                latency=last.needs.wait * symbol_time + pipeline_clocks(last) / vector_rate,
-                pipeline_clocks=pipeline_clocks(hardware),
+                latency=last.needs.wait * symbol_time + last.pipeline_clocks / vector_rate,
+                pipeline_clocks=hardware.pipeline_clocks,
                 most_multipliers=most_multipliers,
                 scenario=setup.scenario,
             )

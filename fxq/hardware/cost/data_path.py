@@ -70,14 +70,3 @@ def stages(hardware: Hardware, dsp: Dsp) -> list[Stage]:
         product("update", users, rows, "gain", "innovation", "estimate"),
     ]
     return [stage for stage in every if stage.multipliers or (stage is innovation and rows)]
-
-
-def pipeline_clocks(hardware: Hardware) -> int:
-    """From an estimate's arrival until it leaves, in the streaming AP. A merge counts like one more product."""
-    users, rows = hardware.needs.users, hardware.rows
-
-    def product(inputs: int) -> int:
-        return 8 + (inputs - 1).bit_length()
-
-    update = 22 + max(9 + rows, product(users)) + product(rows) if rows else 0
-    return hardware.needs.merges * product(2 * users) + update

@@ -20,7 +20,7 @@ def pca_modulo_trellis(site: Site) -> Plan:
     return with_side_information(site, trellis_menu(site.options), _lattices(site.options))
 
 
-@lru_cache(32)
+@lru_cache(128)
 def _lattices(options: Options) -> LatticeMenu:
     """A lattice for each rate that has a plain trellis."""
     trellises = [

@@ -78,7 +78,7 @@ def _step(coder: SyndromeCoder, period: float) -> float:
     return period / math.sqrt(coder.modulus**2 - period**2 * rounding_noise(coder.states, coder.pace))
 
 
-@lru_cache(32)
+@lru_cache(128)
 def _lattices(options: Options, max_unknown: float) -> LatticeMenu:
     coders = [partial(SyndromeCoder, modulus, states=options.states, pace=pace) for modulus in MODULI for pace in PACES]
     covered = [

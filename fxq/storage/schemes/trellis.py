@@ -16,7 +16,7 @@ def pca_trellis(site: Site) -> Plan:
     return assemble(site, site.principal, coding)
 
 
-@lru_cache(32)
+@lru_cache(128)
 def trellis_menu(options: Options) -> Menu:
     """The shipped trellises, and Lloyd-Max for the rates above them."""
     format = options.formats.reconstruction
