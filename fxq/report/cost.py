@@ -52,10 +52,8 @@ def _print_ram(cost: Cost) -> None:
     title = f"RAM for {cost.bits_per_vector:.4g} bits in a vector, and {cost.blocks_in_flight:,} blocks in flight"
     print_table(title, ["holds", "bits", "KB"], [(name, f"{bits:,}", kilobytes(bits)) for name, bits in parts], left=1)
     if cost.memory_bits and cost.ram_bits > cost.memory_bits:
-        print_text(
-            f"That is {cost.ram_bits / cost.memory_bits:,.2f} times the memory, which counts only samples."
-            " `--max-levels` bounds the tables of levels, and `--memory-holds all` makes everything fit."
-        )
+        print(f"That is {cost.ram_bits / cost.memory_bits:,.2f} times the memory, which counts only samples.")
+        print("`--memory-holds all` makes everything fit, and `--max-levels` bounds the levels and codebooks.")
 
 
 def _print_rates(cost: Cost) -> None:

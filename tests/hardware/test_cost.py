@@ -1,0 +1,165 @@
+"""`fxq cost` against counts by hand. export/test_streaming_ap.py holds it against the synthesised AP."""
+
+import json
+
+import numpy as np
+import pytest
+
+import fxq
+from fxq import FxqError, Scenario
+from fxq.hardware.cost.data_path import dsp_blocks, read_dsp
+
+KB = 8192
+SMALL = Scenario(aps=4, antennas=8, users=3, memory="16KB", packing="whole-bit", max_levels=8)
+FORMATS = {"adc": "Q3.7", "basis": "Q1.7", "reconstruction": "Q4.8", "channel": "Q1.10", "gain": "Q1.12"}
+FORMATS |= {"innovation": "Q3.6", "estimate": "Q3.17"}
+
+
+def cost(ap=4, dsp="18x18", **settings):
+    return fxq.cost(SMALL.vary(**settings)[0], ap=ap, dsp=dsp)
+
+
+def test_stages_by_hand():
+    built = cost(formats=FORMATS, exponent_bits=3)
+    assert built.stages == [
+        ("rotation", 4 * 2 * 2, (8, 10), 20, (3, 10), 16),
+        ("prediction", 4 * 2 * 3, (11, 20), 34, (16, 23), 48),
+        ("innovation", 0, None, 13, (-2, 5), 0),
+        ("update", 4 * 3 * 2, (13, 9), 24, (-2, 5), 24),
+    ]
+    assert (built.multipliers, built.dsp_blocks) == (64, 88)
+    assert cost(formats=FORMATS, dsp=(27, 18)).dsp_blocks == 64
+
+
+def test_an_unbounded_shift_ends_where_the_word_stops_changing():
+    assert cost(formats=FORMATS).stages[0].shift == (-13, 21)
+
+
+def test_an_ap_that_keeps_its_adc_words_has_no_rotation_and_no_levels():
+    first = cost(ap=1)
+    assert [stage.name for stage in first.stages] == ["prediction", "innovation", "update"]
+    assert (first.sample_bits, first.multipliers, first.most_multipliers) == (0, 48, 64)
+    assert "levels and codebooks" not in first.tables
+    assert cost(memory="inf").sample_bits == 3 * 4096 * 2 * 2 * 16
+
+
+@pytest.mark.parametrize(
+    ("operands", "dsp", "blocks"),
+    [((18, 18), (18, 18), 1), ((20, 20), (18, 18), 4), ((18, 27), (27, 18), 1), ((36, 9), (18, 18), 2)],
+)
+def test_dsp_blocks(operands, dsp, blocks):
+    assert dsp_blocks(operands, dsp) == blocks
+
+
+def test_dsp_sizes_as_people_type_them():
+    assert {read_dsp(typed) for typed in ("27x18", "27X18", " 27 × 18 ", "27*18", (27, 18), [27, 18])} == {(27, 18)}
+
+
+def test_tables_by_hand():
+    """400 blocks of 12 subcarriers last 2 symbols each, so a wait of 3 symbols has 3 sets in flight."""
+    built = cost(formats=FORMATS, subcarriers=4800, coherence_subcarriers=12, coherence=24, allocation="band")
+    assert built.blocks_in_flight == 1200
+    assert built.tables == {
+        "basis": 402 * 2 * (8 + 4 * 8),
+        "code numbers": (402 + 1202) * 2 * 12,
+        "channel": 1202 * 2 * (8 + 6 * 11),
+        "noise variances": 1200 * 2 * (8 + 11),
+        "gain": 404 * (2 * 8 + 3 * (8 + 4 * 13)),
+        "levels and codebooks": 2 * 4 * (2 + 4 + 8) * 12,
+    }
+    assert built.sample_bits == 16 * KB
+    assert built.ram_bits == 16 * KB + sum(built.tables.values()) + sum(built.buffers.values())
+
+
+@pytest.mark.parametrize(
+    ("length", "coherence", "blocks"),
+    [(None, 4096, 4), (None, 3 * 4096, 2), (None, 1024, 16), (16, 16, 4 * 256), (16, 47, 3 * 256), (16, 4096, 2 * 256)],
+)
+def test_blocks_in_flight(length, coherence, blocks):
+    assert cost(coherence_subcarriers=length, coherence=coherence).blocks_in_flight == blocks
+
+
+def test_tables_that_the_budget_cannot_reach_are_left_out():
+    """Four bits for a vector pay for four levels, unless other blocks give up theirs."""
+    tight = {"memory": "6KB", "coherence_subcarriers": 16, "max_levels": 64}
+    assert cost(**tight).tables["levels and codebooks"] == 2 * 4 * (2 + 4) * 20
+    assert cost(**tight, allocation="band").tables["levels and codebooks"] == 2 * 4 * 126 * 20
+
+
+def test_a_trellis_needs_survivors_and_a_reorder_buffer():
+    built = cost(scheme="pca-trellis", memory="3KB", packing="mixed-radix")  # two bits: one path bit for each real
+    assert built.buffers["trellis survivors"] == built.rows * 64 * KB
+    assert built.buffers["reorder buffer"] == built.rows * 20 * KB
+    assert built.stages[1][:3] == ("encoding", 2 * 2 * 4, (21, 21))
+    assert cost(scheme="pca-trellis", memory="3KB", states=8).buffers["trellis survivors"] == built.rows * 8 * KB
+
+
+def test_the_estimate_waits_for_a_syndrome_decoder():
+    assert cost(scheme="pca-syndrome").buffers["waiting estimates"] == 4096 * 2 * 3 * 24
+    assert "waiting estimates" not in cost(scheme="pca-modulo-trellis").buffers
+
+
+def test_a_merge_has_multipliers_and_weights():
+    built = cost(ap=3, parents=[3, 3, 4, 0])
+    assert next(stage.multipliers for stage in built.stages if stage.name == "merge") == 4 * 3 * 6
+    assert built.tables["merge weights"] == 3 * 3 * (8 + 12 * 20)
+
+
+def test_rates_and_latency():
+    band = {"coherence_subcarriers": 16, "coherence": 64}
+    built, blocks_a_second = cost(**band), 100e6 / 64
+    variance, observe, compose = 4 * 9 + 6, 4 * 9 + 6 + 6 + 2 * 9, 8 * 3 * 2
+    assert built.gamma_operations == pytest.approx(blocks_a_second * 2 * (variance + observe + compose))
+    assert built.gamma_divisions == pytest.approx(blocks_a_second * 2)
+    assert built.link_rate == pytest.approx(100e6 * 6 * 24 + blocks_a_second * 9 * 36)
+    assert built.latency == pytest.approx(3 * 40.96e-6 + 42 / 100e6)
+    early = cost(**band, scheme="pca-modulo")
+    assert early.gamma_operations == pytest.approx(2 * built.gamma_operations)
+    assert early.link_rate == pytest.approx(built.link_rate + blocks_a_second * 9 * 36)
+
+
+def test_a_channel_file_gives_the_sizes_and_the_blocks(rng, tmp_path):
+    np.save(tmp_path / "h.npy", rng.standard_normal((2, 3, 2, 5, 8, 2)) @ [1, 1j])
+    settings = {"channels": tmp_path / "h.npy", "axes": "drop,ap,antenna,user,subcarrier", "snr": 10, "memory": "8KB"}
+    built = fxq.cost(Scenario(**settings), ap=3)
+    assert (built.multipliers, built.blocks_in_flight) == (4 * 2 * (2 + 2 * 5), 2 * 8)
+
+
+def test_the_command_prints_what_python_gives(command):
+    status, output, _ = command("cost --aps 4 --antennas 8 --memory 8KB,16KB --dsp 27x18 --json")
+    points = Scenario(aps=4, antennas=8).vary(memory=["8KB", "16KB"])
+    assert status == 0
+    assert json.loads(output) == [fxq.cost(point, dsp="27x18").as_row() for point in points]
+    every = json.loads(command("cost --aps 4 --antennas 8 --memory 16KB --by-ap --json")[1])
+    assert [row["ap"] for row in every] == [1, 2, 3, 4]
+    assert json.loads(output)[1]["ram_bits"] == max(row["ram_bits"] for row in every)
+
+
+def test_the_report_shows_every_figure(command):
+    built, output = fxq.cost(Scenario(aps=4, antennas=8)), command("cost --aps 4 --antennas 8")[1]
+    assert all(f"{bits:,}" in output for bits in (built.ram_bits, *built.tables.values(), *built.buffers.values()))
+    assert all(text in output for text in ("rotation", "18×16", "100 MHz", "19.21 Gbit/s", "--memory-holds all"))
+    assert len(command("cost --aps 4 --antennas 8 --by-ap")[1].splitlines()) == 3 + 4
+    assert command("cost --aps 4 --antennas 8 --memory 0 --memory-holds all")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--dsp 18", "27x18"),
+        ("--dsp 0x18", "27x18"),
+        ("--ap 17", "from 1 to 16"),
+        ("--ap 2 --by-ap", "leave out"),
+        ("--by-ap --aps 4,8", "one scenario"),
+        ("--scheme vc-model", "real scheme"),
+    ],
+)
+def test_bad_input(command, arguments, message):
+    status, output, error = command(f"cost {arguments}")
+    assert (status, output, error.count("\n")) == (2, "", 1)
+    assert message in error
+
+
+def test_a_list_is_no_scenario():
+    with pytest.raises(FxqError, match="no Scenario"):
+        fxq.cost([SMALL])
