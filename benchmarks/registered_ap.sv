@@ -38,8 +38,8 @@ module registered_ap #(
   logic [INPUTS-1:0] inputs;
   logic [OUTPUTS-1:0] outputs, folded;
   assign {level_tdata, write_table_tdata, read_table_tdata, gain_table_tdata, adc_tdata, estimate_in_tdata,
-          reset, level_tvalid, write_table_tvalid, adc_tvalid, adc_tlast, adc_tuser, read_table_tvalid, gain_table_tvalid,
-          estimate_in_tvalid, estimate_in_tlast, estimate_in_tuser, estimate_out_tready} = inputs;
+          reset, level_tvalid, write_table_tvalid, adc_tvalid, adc_tlast, adc_tuser, read_table_tvalid,
+          gain_table_tvalid, estimate_in_tvalid, estimate_in_tlast, estimate_in_tuser, estimate_out_tready} = inputs;
   always_ff @(posedge clock) begin
     inputs <= inputs ^ {inputs[INPUTS-2:0], serial_in};
     outputs <= {write_table_tready, adc_tready, read_table_tready, gain_table_tready, estimate_in_tready,

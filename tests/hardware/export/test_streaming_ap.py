@@ -2,11 +2,16 @@
 
 import json
 import re
+from fractions import Fraction
+from itertools import product
 from pathlib import Path
 
 import pytest
 
+from fxq.fixedpoint.format import Format
 from fxq.hardware.export.rtl import design_sources
+from reference.rounding import cast
+from reference.stimuli import MODES
 
 CHAIN = "--packing whole-bit --antennas 8 --users 4"
 BAND = "--subcarriers 64 --coherence-subcarriers 5 --allocation band --coherence 10"
@@ -82,6 +87,32 @@ def test_one_vector_in_every_clock_with_the_memory_full(export, simulate, length
 def test_other_designs(export, simulate, options):
     export(f"--packing whole-bit --samples 100 {options}")
     assert_passed(simulate("icarus", "+stall=40", "+seed=3"))
+
+
+@pytest.mark.parametrize(("exponent_bits", "shift"), [(4, 0), (2, 3), (2, -3), (1, 9), (1, -9)])
+def test_the_pipelined_cast_in_every_mode(export, tool, exponent_bits, shift):
+    export("--packing whole-bit --ap 1")
+    reach = 2 ** (exponent_bits - 1)
+    cases = list(product(range(-reach, reach), range(-8, 8), (-4, 0, 3)))
+    names = [f"ROUND_{r}, OVERFLOW_{o}".upper().replace("-", "_") for r, o in MODES]
+    Path("main.sv").write_text(
+        f"module main; import fxq_design::*; logic clock = 0; logic [{exponent_bits - 1}:0] exponent;\n"
+        f"logic [7:0] value; logic [5:0] base; wire [{6 * len(MODES) - 1}:0] words; always #1 clock = !clock;\n"
+        + "".join(
+            f"fxq_pipelined_cast #(4, 3, {exponent_bits}, {shift}, {modes})"
+            f" c{i}(clock, exponent, value, base, words[{6 * i}+:6]);\n"
+            for i, modes in enumerate(names)
+        )
+        + "initial begin\n"
+        + "".join(
+            f'exponent = {e}; value = {v % 16}; base = {b % 8}; #12 $display("%o", words);\n' for e, v, b in cases
+        )
+        + "$finish; end endmodule\n"
+    )
+    assert tool("iverilog", "-g2012", "-s", "main", *design_files(), "main.sv").returncode == 0
+    formats = [Format(3, 0, rounding=rounding, overflow=overflow) for rounding, overflow in reversed(MODES)]
+    exact = [base + value * Fraction(2) ** (exponent - shift) for exponent, value, base in cases]
+    assert tool("vvp", "a.out").stdout.split() == ["".join(f"0{cast(x, f)[0] % 8}" for f in formats) for x in exact]
 
 
 def test_the_bench_fails_when_it_should(export, simulate):

@@ -118,7 +118,9 @@ module fxq_tb_ap #(
 
   int block_of[0:V];  // each vector's coherence block
   function automatic logic [2:0] framing_of(input int t);
-    framing_of = {t % V == V - 1, (t / V + 1) % SYMBOLS_PER_SET != 0 && t / V + 1 < SYMBOLS, block_of[t%V+1] != block_of[t%V]};
+    framing_of[2] = t % V == V - 1;
+    framing_of[1] = (t / V + 1) % SYMBOLS_PER_SET != 0 && t / V + 1 < SYMBOLS;
+    framing_of[0] = block_of[t%V+1] != block_of[t%V];
   endfunction
 
   // Sections with the same width have the same levels, so each table is loaded once.
@@ -137,7 +139,8 @@ module fxq_tb_ap #(
       if (SECTION_KIND[32*s+:2] == fxq_ap_pkg::SCALAR && !loaded_widths[width]) begin
         loaded_widths[width] = 1'b1;
         for (int digit = 0; digit < 1 << width; digit++) begin
-          {level_tvalid, level_tdata} = {1'b1, (LEVEL_BITS + 1)'((1 << width) + digit), levels.words[first+digit][L-1:0]};
+          level_tvalid = 1'b1;
+          level_tdata  = {(LEVEL_BITS + 1)'((1 << width) + digit), levels.words[first+digit][L-1:0]};
           @(negedge clock);
         end
       end
@@ -158,9 +161,12 @@ module fxq_tb_ap #(
   logic [LINK-1:0] from_file;
   int adc_table, taken = 0, sent = 0;
 
-  fxq_tb_source #(8 * NUMBER, TABLES) write_source (clock, reset, 1'b1, tvalid[0], tready[0], unused_write, next_write, moves[0]);
-  fxq_tb_source #(8 * NUMBER + 1, TABLES) read_source (clock, reset, 1'b1, tvalid[1], tready[1], read_tables, next_read, moves[1]);
-  fxq_tb_source #(8 * NUMBER + 2, TABLES) gain_source (clock, reset, 1'b1, tvalid[2], tready[2], unused_gain, next_gain, moves[2]);
+  fxq_tb_source #(8 * NUMBER, TABLES) write_source (
+      clock, reset, 1'b1, tvalid[0], tready[0], unused_write, next_write, moves[0]);
+  fxq_tb_source #(8 * NUMBER + 1, TABLES) read_source (
+      clock, reset, 1'b1, tvalid[1], tready[1], read_tables, next_read, moves[1]);
+  fxq_tb_source #(8 * NUMBER + 2, TABLES) gain_source (
+      clock, reset, 1'b1, tvalid[2], tready[2], unused_gain, next_gain, moves[2]);
   fxq_tb_source #(8 * NUMBER + 3, T) adc_source (
       clock, reset, levels_loaded && adc_table < read_tables, tvalid[3], tready[3], adc_sent, next_adc, moves[3]);
   fxq_tb_source #(8 * NUMBER + 4, LINKED ? 0 : T) estimate_source (
@@ -191,12 +197,14 @@ module fxq_tb_ap #(
       .write_table_tvalid(tvalid[0]), .write_table_tready(tready[0]), .write_table_tdata,
       .read_table_tvalid(tvalid[1]), .read_table_tready(tready[1]), .read_table_tdata,
       .gain_table_tvalid(tvalid[2]), .gain_table_tready(tready[2]), .gain_table_tdata,
-      .adc_tvalid(tvalid[3]), .adc_tready(tready[3]), .adc_tdata, .adc_tlast(adc_framing[2]), .adc_tuser(adc_framing[1:0]),
+      .adc_tvalid(tvalid[3]), .adc_tready(tready[3]), .adc_tdata, .adc_tlast(adc_framing[2]),
+      .adc_tuser(adc_framing[1:0]),
       .estimate_in_tvalid(in_tvalid), .estimate_in_tready(in_tready), .estimate_in_tdata(incoming[LINK-4:0]),
       .estimate_in_tlast(incoming[LINK-1]), .estimate_in_tuser(incoming[LINK-2:LINK-3]),
       .estimate_out_tvalid(out_tvalid), .estimate_out_tready(out_tready), .estimate_out_tdata(downstream[LINK-4:0]),
       .estimate_out_tlast(downstream[LINK-1]), .estimate_out_tuser(downstream[LINK-2:LINK-3]));
-  fxq_tb_stall #(8 * NUMBER + 5) output_stall (clock, reset, out_tvalid, out_tready, downstream_tvalid, downstream_tready);
+  fxq_tb_stall #(8 * NUMBER + 5) output_stall (
+      clock, reset, out_tvalid, out_tready, downstream_tvalid, downstream_tready);
 
   // ---- The comparison, and the dump for `fxq check`.
 
@@ -218,7 +226,8 @@ module fxq_tb_ap #(
       if (in_tvalid && in_tready) taken <= taken + 1;
       if (sends || sent > 0) clocks <= clocks + 1;
       if (sends) begin
-        if (done || downstream[LINK-1-:3] !== framing_of(sent)) $fatal(1, "AP %0d: vector %0d is out of frame", NUMBER, sent);
+        if (done || downstream[LINK-1-:3] !== framing_of(sent))
+          $fatal(1, "AP %0d: vector %0d is out of frame", NUMBER, sent);
         for (int i = 0; i < 2 * K; i++) begin
           if (downstream[S*i+:S] !== estimate_out.words[2*K*sent+i][S-1:0]) wrong++;
           if (dump != 0) $fdisplay(dump, "%h", downstream[S*i+:S]);
@@ -226,7 +235,8 @@ module fxq_tb_ap #(
         sent <= sent + 1;
         if (sent == T - 1) begin
           if (dump != 0) $fclose(dump);
-          $display("AP %0d: %0d of %0d estimate words differ; %0d vectors in %0d clocks", NUMBER, wrong, 2 * K * T, T, clocks + 1);
+          $display("AP %0d: %0d of %0d estimate words differ; %0d vectors in %0d clocks",
+                   NUMBER, wrong, 2 * K * T, T, clocks + 1);
         end
       end
     end

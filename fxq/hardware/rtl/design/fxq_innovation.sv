@@ -1,5 +1,6 @@
 // One row's fields and prediction to its scaled innovation: decode, reconstruct, subtract and scale.
-// The scale comes DECODER_LATENCY + CAST_LATENCY clocks after the other inputs, and the innovation CAST_LATENCY + 1 later.
+// The scale comes DECODER_LATENCY + CAST_LATENCY clocks after the other inputs.
+// The innovation follows it by CAST_LATENCY + 1 clocks.
 module fxq_innovation #(
     parameter bit ROTATES = 1,
     parameter int FIELD_BITS = 8,
@@ -31,7 +32,8 @@ module fxq_innovation #(
   logic [2*(X+1)-1:0] difference;
   for (genvar p = 0; p < 2; p++) begin : part
     fxq_decoder #(
-        .WORD_WIDTH(SOURCE_WIDTH), .FIELD_BITS(FIELD_BITS), .LEVEL_BITS(LEVEL_BITS), .DECODED_WIDTH(D), .HAS_MODULO(ROTATES)
+        .WORD_WIDTH(SOURCE_WIDTH), .FIELD_BITS(FIELD_BITS), .LEVEL_BITS(LEVEL_BITS), .DECODED_WIDTH(D),
+        .HAS_MODULO(ROTATES)
     ) decoder (
         .clock, .level_write, .level_index, .level, .kind, .width, .shift, .field(fields[FIELD_BITS*p+:FIELD_BITS]),
         .prediction(prediction[X*p+:X]), .decoded(decoded[D*p+:D]));

@@ -38,5 +38,6 @@ module fxq_output_fifo #(
   fxq_counter #(.MOST(DEPTH), .START(DEPTH)) free (
       .clock, .reset, .put(freed), .take(reserve), .count(unused_free), .any(room));
   fxq_ram #(.WIDTH(WIDTH), .WORDS(DEPTH)) ram (
-      .clock, .write, .write_address(tail), .write_data(data), .read(advance), .read_address(head), .read_data(out_tdata));
+      .clock, .write, .write_address(tail), .write_data(data), .read(advance), .read_address(head),
+      .read_data(out_tdata));
 endmodule

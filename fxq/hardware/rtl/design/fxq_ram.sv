@@ -23,7 +23,7 @@ module fxq_ram #(
       fetched <= words[read_address];
 `ifndef SYNTHESIS
       // Block RAMs differ on reading a word as it is written, so a simulation must not get away with it.
-      if (write && write_address == read_address) fetched <= ~write_data ^ WIDTH'(1);
+      if (write && write_address == read_address) fetched <= ~write_data;
 `endif
       read_data <= fetched;
     end

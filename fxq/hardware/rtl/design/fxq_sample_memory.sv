@@ -35,7 +35,8 @@ module fxq_sample_memory #(
   wire [5*ROWS-1:0] pointer_widths;
   logic [ROWS+2:0] written;
   wire [ROWS+3:0] writing = {written, write};  // bit t: a vector came t clocks ago
-  fxq_packer #(.ROWS(ROWS), .FIELD_BITS(FIELD_BITS)) packer (.clock, .widths(write_widths), .fields(write_fields), .joined);
+  fxq_packer #(.ROWS(ROWS), .FIELD_BITS(FIELD_BITS)) packer (
+      .clock, .widths(write_widths), .fields(write_fields), .joined);
   fxq_delay #(5 * ROWS, ROWS - 1) write_width_delay (clock, write_widths, pointer_widths);
 
   wire [O-1:0] write_offset;

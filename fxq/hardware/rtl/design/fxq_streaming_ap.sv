@@ -95,7 +95,8 @@ module fxq_streaming_ap #(
   wire [5*C-1:0] write_widths;
   wire [FIELDS-1:0] write_fields;
   fxq_table_queue #(.WIDTH(CODERS + BASIS), .BLOCKS(WRITE_BLOCKS), .BLOCK_LENGTH(BLOCK_LENGTH)) write_tables (
-      .clock, .reset, .load_tvalid(write_table_tvalid), .load_tready(write_table_tready), .load_tdata(write_table_tdata),
+      .clock, .reset, .load_tvalid(write_table_tvalid), .load_tready(write_table_tready),
+      .load_tdata(write_table_tdata),
       .present(has_write_table), .take(takes_adc), .ends_block(adc_tuser[0]), .ends_symbol(adc_tlast),
       .reuse(adc_tuser[1]), .entry({write_coders, basis}));
   fxq_delay #(ADC, AT_TABLES) adc_delay (clock, adc_tdata, adc);
@@ -154,9 +155,11 @@ module fxq_streaming_ap #(
       .ends_symbol(estimate_in_tlast), .reuse(estimate_in_tuser[1]), .entry({scales, early_gain}));
   for (genvar c = 0; c < C; c++) begin : row
     fxq_innovation #(
-        .ROTATES(ROTATES), .FIELD_BITS(FIELD_BITS), .LEVEL_BITS(LEVEL_BITS), .EXPONENT_BITS(EXPONENT_BITS), .SOURCE_WIDTH(L)
+        .ROTATES(ROTATES), .FIELD_BITS(FIELD_BITS), .LEVEL_BITS(LEVEL_BITS), .EXPONENT_BITS(EXPONENT_BITS),
+        .SOURCE_WIDTH(L)
     ) innovate (
-        .clock, .level_write, .level_index, .level, .kind(kinds[2*c+:2]), .width(widths[5*c+:5]), .shift(shifts[5*c+:5]),
+        .clock, .level_write, .level_index, .level, .kind(kinds[2*c+:2]), .width(widths[5*c+:5]),
+        .shift(shifts[5*c+:5]),
         .fields(fields[2*FIELD_BITS*c+:2*FIELD_BITS]), .prediction(prediction[2*X*c+:2*X]),
         .scale(scales[EXPONENT_BITS*c+:EXPONENT_BITS]), .innovation(innovation[2*E*c+:2*E]));
   end
@@ -170,7 +173,8 @@ module fxq_streaming_ap #(
   fxq_delay #(3, AT_UPDATE) framing_delay (clock, {estimate_in_tlast, estimate_in_tuser}, framing);
   fxq_matrix_product #(
       .ROWS(K), .COLUMNS(C), .MATRIX_WIDTH(fxq_design::GAIN_WIDTH), .EXPONENT_BITS(EXPONENT_BITS), .VECTOR_WIDTH(E),
-      .WIDTH(fxq_design::ESTIMATE_WIDTH), .DROPPED_BITS(fxq_design::INNOVATION_FRACTION - fxq_design::ESTIMATE_FRACTION),
+      .WIDTH(fxq_design::ESTIMATE_WIDTH),
+      .DROPPED_BITS(fxq_design::INNOVATION_FRACTION - fxq_design::ESTIMATE_FRACTION),
       .ROUNDING(fxq_design::ESTIMATE_ROUNDING), .OVERFLOW(fxq_design::ESTIMATE_OVERFLOW)
   ) update (
       .clock, .matrix(gain[GAIN_MANTISSAS-1:0]), .exponents(gain[GAIN-1:GAIN_MANTISSAS]), .column(innovation),

@@ -35,9 +35,13 @@ module fxq_writer #(
         .base({2 * C * L{1'b0}}), .result(components));
   end else begin : selection
     localparam int INDEX = BASIS_BITS / C;
+    wire [2*A-1:0] antennas[0:N-1];  // a computed part-select could be synthesised as a multiplier
+    for (genvar n = 0; n < N; n++) begin : antenna
+      assign antennas[n] = adc[2*A*n+:2*A];
+    end
     for (genvar c = 0; c < C; c++) begin : row
-      wire [INDEX-1:0] antenna = basis[INDEX*c+:INDEX];
-      fxq_delay #(2 * A, BASIS_LATENCY) selected (clock, adc[2*A*antenna+:2*A], components[2*L*c+:2*L]);
+      wire [2*A-1:0] selected = antennas[basis[INDEX*c+:INDEX]];
+      fxq_delay #(2 * A, BASIS_LATENCY) selection_delay (clock, selected, components[2*L*c+:2*L]);
     end
   end
 
