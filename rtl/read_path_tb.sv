@@ -21,7 +21,7 @@ module read_path_tb;
   always #1 clock = !clock;
 
   string dump;
-  int reconstructions, predictions, innovations, estimates, first, mismatches = 0;
+  int reconstructions, predictions, innovations, estimates, first, lengths, mismatches = 0;
 
   function int open(input string signal);
     open = $fopen({dump, "/", signal, ".hex"}, "w");
@@ -37,6 +37,8 @@ module read_path_tb;
 
   initial begin
     if (!$value$plusargs("dump=%s", dump)) $fatal(1, "name a folder for the output with +dump=DIR");
+    lengths = $fopen({FOLDER, "/block_lengths.hex"}, "r");
+    if (lengths != 0) $fatal(1, "this export is of a band, and read_path takes a flat channel; run its simulate.sh");
     reconstructions = open("reconstruction");
     predictions = open("prediction");
     innovations = open("innovation");

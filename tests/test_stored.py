@@ -28,8 +28,9 @@ def test_results_lose_nothing_and_run_again():
         assert fxq.run(result.scenario).se == pytest.approx(row["se"], abs=1e-3)
 
 
-def test_an_export_replays():
-    comparisons = fxq.check(STORED / "export-v1")
+@pytest.mark.parametrize("name", ["export-v1", "export-v2"])
+def test_an_export_replays(name):
+    comparisons = fxq.check(STORED / name)
     assert comparisons and not any(comparison.mismatch for comparison in comparisons)
 
 

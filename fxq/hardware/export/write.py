@@ -29,9 +29,29 @@ FIXED_SIGNALS = [signal for signal in SIGNALS if signal not in SCALED_SIGNALS]  
 
 
 def export(scenario: Scenario, folder: str | Path, *, ap: int | None = None, drop: int = 0) -> dict[str, Any]:
-    """Write the golden vectors of one drop, for the AP with that number (from 1) or for all. Gives the manifest.
+    """Write golden vectors for RTL: every table and signal of one drop, as words that a test bench reads.
 
-    An older export in the folder is replaced. Other files are left alone.
+    Each AP gets a folder such as `ap3`, with a .hex, .coe and .mif file for each signal. With `packing="whole-bit"`
+    and a -uniform, -lloyd or pca-modulo scheme, the export also holds a streaming AP in SystemVerilog and its test
+    bench, which `sh FOLDER/simulate.sh` runs.
+
+    Args:
+        scenario: One point, with a scheme that stores bits and with fixed-point arithmetic.
+        folder: Where to write. An older export there is replaced, and other files are left alone.
+        ap: The number of the AP to write, from 1. By default, all.
+        drop: The number of the drop, from 0. It is the same drop as in `fxq.run`.
+
+    Returns:
+        The manifest, as `manifest.json` holds it. Its "aps" give each AP's sections, signals and overflows.
+
+    Raises:
+        FxqError: If the scenario has no words to export or too many, or a file that is not fxq's is in the way.
+
+    >>> import fxq, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     manifest = fxq.export(fxq.Scenario(aps=2, antennas=4, users=3, samples=16), folder, ap=2)
+    >>> manifest["aps"][0]["signals"]["estimate_out"]["axes"]
+    {'sample': 16, 'user': 3, 'part': 2}
     """
     setup = set_up(scenario)
     chosen = setup.topology.order if ap is None else [whole_number("ap", ap, 1, setup.aps) - 1]

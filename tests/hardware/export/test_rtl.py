@@ -88,6 +88,11 @@ def test_what_it_cannot_read_is_refused_at_elaboration(export, tool, options, re
     assert reason in elaboration.stdout
 
 
+def test_a_band_is_refused(export, tool):
+    export("--packing whole-bit --ap 1 --subcarriers 8 --coherence-subcarriers 4")
+    assert "read_path takes a flat channel" in simulate(tool, 1).stdout
+
+
 def test_the_bench_fails_without_its_files_in_a_simulator_that_has_no_x(export, tool):
     export("--packing whole-bit --ap 3")
     options = ["--binary", "-Wno-fatal", "-MAKEFLAGS", "VM_PARALLEL_BUILDS=0 OPT_FAST=-O0 OPT_GLOBAL=-O0", "-o", "sim"]
