@@ -23,15 +23,17 @@ def allocate(
     cell or one for all. `bits` is what each choice would cost for a whole image; it rises from the 0 of choice 0.
     No cell ends below its choice in `start`, and only the `site.rows` strongest of a block get any bits.
     """
+    has_row = np.ones(1, bool)
     if site.rows < signals.shape[1]:
-        signals = signals * ((-signals).argsort(axis=1, kind="stable").argsort(axis=1) < site.rows)
+        has_row = (-signals).argsort(axis=1, kind="stable").argsort(axis=1) < site.rows
+        signals = signals * has_row
     band, budgets = site.options.band, site.budgets()
     choices = np.zeros(signals.size, np.int64) if start is None else start.flatten()
     offer = signals.ravel(), scales.ravel(), penalties.reshape(-1, len(bits))
     lengths = band.lengths.repeat(signals.shape[1])
     is_shared = len(budgets) < band.blocks
     if is_shared:  # too many cells to go all the way step by step
-        choices = _at_one_price(offer, bits, lengths, int(budgets[0]), band.vectors, choices)
+        choices = _at_one_price(offer, bits, lengths, int(budgets[0]), band.vectors, choices) * has_row.ravel()
     if not is_shared or bits[choices] @ lengths < (1 - NEGLIGIBLE) * budgets[0]:
         spend_greedily(offer, bits, lengths, budgets, choices)
     return choices.reshape(signals.shape)

@@ -1,4 +1,4 @@
-"""`fxq cost` against counts by hand. export/test_streaming_ap.py holds it against the synthesised AP."""
+"""`fxq cost` against counts by hand. export/test_synthesised_cost.py holds it against the synthesised AP."""
 
 import json
 

@@ -55,6 +55,13 @@ def test_all_ram_fits_at_any_size(memory, allocation):
     assert max(cost.sample_bits + cost.table_bits + cost.working_bits for cost in costs) <= memory * KB
 
 
+def test_bits_to_spare_go_to_no_further_row():
+    drop = one_drop(scenario(memory="5KB", snr=-40, **BAND), 0)
+    plans, built = Emulator(drop).plans, hardware_of(drop.setup)
+    assert built[-1].rows < 3
+    assert all(plan.memory.components <= built[ap].rows for ap, plan in plans.items())
+
+
 def test_level_1_pays_for_its_tables_where_it_has_a_share():
     assert run(memory="0").se == pytest.approx(0, abs=0.05)
     equal, linear = (
