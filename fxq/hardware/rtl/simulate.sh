@@ -3,7 +3,7 @@
 set -eu
 here=$(cd "$(dirname "$0")" && pwd)
 simulator=icarus
-case "${1:-+}" in +*) ;; *) simulator=$1 && shift ;; esac
+case "${1:-+}" in +*) ;; -h | --help) sed -n '2,3s/^# //p' "$0" && exit ;; *) simulator=$1 && shift ;; esac
 
 for option; do
     case $option in

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from fxq import Scenario, cost
 from fxq.fixedpoint.format import Format
 from fxq.hardware.export.rtl import design_sources
 from reference.rounding import cast
@@ -30,8 +31,12 @@ def simulate(tool):
     return run
 
 
+def manifest():
+    return json.loads(Path("golden/manifest.json").read_text())
+
+
 def aps():
-    return json.loads(Path("golden/manifest.json").read_text())["aps"]
+    return manifest()["aps"]
 
 
 def assert_passed(simulation):
@@ -74,13 +79,14 @@ def test_one_vector_in_every_clock_with_the_memory_full(export, simulate, length
         f"--ap 4 {BAND} --memory 16B",
         "--scheme ec-uniform --topology tree --rls square-root --max-levels 8 --antennas 4",
         "--ap 2 --memory 0",
+        "--aps 2 --ap 2 --antennas 2 --users 1 --subcarriers 2100 --samples 2300",
         "--aps 2 --antennas 2 --users 1 --subcarriers 1 --memory 2B",
         f"--ap 4 --antennas 20 --users 5 --snr 50 --exponent-bits 2 --max-field-bits 3 {SHORT_WORDS}",
         "--ap 3 --snr 70 --memory 90KB --format reconstruction=Q4.22 --format gain=Q1.29 --format estimate=Q4.26",
         "--ap 3 --snr -60 --format adc=Q1.1 --format reconstruction=Q1.1 --format channel=Q1.1 --format gain=Q1.1",
     ],
     ids=[
-        *("4096 levels", "antennas", "blocks that store nothing", "tree", "no memory"),
+        *("4096 levels", "antennas", "blocks that store nothing", "tree", "no memory", "a RAM of several segments"),
         *("one of everything", "five rows within bounds", "wide words", "narrow words"),
     ],
 )
@@ -160,6 +166,7 @@ def test_what_yosys_makes_of_it_passes_the_bench(export, tool, simulate):
         "prep -flatten -top fxq_streaming_ap",
         "check -assert",
         "select -assert-none t:$dlatch",
+        f"select -assert-count {cost(Scenario(**manifest()['scenario']), ap=3).multipliers} t:$mul",
         "write_verilog -noattr golden/rtl/netlist.sv",
     ]
     synthesis = tool("yosys", "-q", "-p", "; ".join(script))
