@@ -49,7 +49,8 @@ def compare_tstch(model_drops: str | None, jobs: Any, scheduler: str | None, out
     comparison = _compare(points, word_lengths, many, jobs, scheduler)
     fixed, floating, limits, smooth, words = ([r for c in curves.values() for r in c] for curves in comparison)
     title = settings.shared([result.scenario for result in fixed + floating])
-    title += "" if points[0].snr is not None else f", link SNR {link_snr(fixed[-1].scenario):.0f} dB"
+    if (densest := fixed[-1].scenario).snr is None:
+        title += f", link SNR {link_snr(densest):.0f} dB" + f" at L={densest.aps}" * (len(comparison.aps) > 1)
 
     distortions = list(distortion_curves(points[0].states))
     write_csv(folder / "distortion.csv", distortion.distortion_rows(distortions))

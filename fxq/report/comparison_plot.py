@@ -66,7 +66,7 @@ def _draw_curves(figure: Any, comparison: Comparison) -> None:
 
     failed = []
     for number, (bits, curve) in enumerate(comparison.words.items()):
-        losses = comparison.arithmetic_cost(curve)
+        losses = comparison.arithmetic_cost(curve).clip(0)
         grey = str(0.65 * (1 - number / max(len(comparison.words) - 1, 1)))
         arithmetic.plot(aps, losses, label=f"{bits} bits", **look(number) | {"color": grey})
         failed += [place for *place, result in zip(aps, losses, curve, strict=True) if result.failed_drops]
@@ -89,7 +89,7 @@ def _draw_one_network(figure: Any, comparison: Comparison) -> None:
     se.set(title="Real bits in fixed point, beside the models", xlabel=SE_LABEL, xmargin=0.1)
     se.invert_yaxis()
 
-    losses = {bits: comparison.arithmetic_cost(curve)[0] for bits, curve in comparison.words.items()}
+    losses = {bits: comparison.arithmetic_cost(curve).clip(0)[0] for bits, curve in comparison.words.items()}
     arithmetic.plot(list(losses), list(losses.values()), **look(0) | {"color": "k"})
     failed = [[bits, losses[bits]] for bits, curve in comparison.words.items() if curve[0].failed_drops]
     _finish_arithmetic(arithmetic, comparison, failed)

@@ -43,8 +43,8 @@ def doubling_axis(axes: Any, values: Sequence[float], labels: Sequence[str] | No
 
 
 def loss_axis(axes: Any, linear_below: float = LINEAR_LOSS) -> None:
-    """A logarithmic y axis that turns linear near zero, where sampling noise can make a loss negative."""
+    """A logarithmic y axis that turns linear near zero. Draw a loss that sampling noise has made negative as 0."""
     axes.set_yscale("symlog", linthresh=linear_below, linscale=0.5, subs=range(2, 10))
-    axes.set_ylim(-linear_below / 2, 2 * max(axes.dataLim.y1, linear_below))
+    axes.set_ylim(-linear_below / 4, 2 * max(axes.dataLim.y1, linear_below))
     axes.yaxis.set_major_formatter("{x:g}")
     axes.set_ylabel(LOSS_LABEL)

@@ -45,9 +45,10 @@ def results_table(results: Sequence[Result], losses: Sequence[Estimate] = ()) ->
     columns["SE"] = [f"{r.se:.3f} ± {r.se_stderr:.3f}" for r in results]
     if losses:
         columns["loss"] = [f"{loss.value:z.4f} ± {loss.stderr:.4f}" for loss in losses]
-    columns["model"] = [f"{r.se_model:.3f}" for r in results]
-    columns["SE/model"] = [f"{r.se / r.se_model:.3f}" if r.se_model > 0 else None for r in results]
-    columns["unlimited"] = [f"{r.se_unlimited:.3f}" for r in results]
+    else:
+        columns["model"] = [f"{r.se_model:.3f}" for r in results]
+        columns["SE/model"] = [f"{r.se / r.se_model:.3f}" if r.se_model > 0 else None for r in results]
+        columns["unlimited"] = [f"{r.se_unlimited:.3f}" for r in results]
     columns["users alone"] = [f"{r.se_separate:.3f} ± {r.se_separate_stderr:.3f}" for r in results]
     columns["5th percentile"] = [f"{r.se_5th_percentile:.3f}" for r in results]
     if any(r.evm is not None for r in results):

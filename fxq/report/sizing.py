@@ -97,7 +97,7 @@ def _print_scan(sizing: WordSizing) -> None:
         worst = max(networks, key=lambda figures: _utilisation(sizing, figures))
         length = round(BAR_AT_LIMIT + BAR_PER_DECADE * math.log10(max(_utilisation(sizing, worst), 1e-9)))
         bar = ("#" * min(length, BAR_AT_LIMIT)).ljust(BAR_AT_LIMIT) + "|" + "#" * min(length - BAR_AT_LIMIT, 25)
-        snr = f"{worst.link_snr:4g} dB" + " (sized)" * (low <= worst.link_snr <= high)
+        snr = f"{worst.link_snr:4g} dB" + " (sized)" * (round(low, 1) <= worst.link_snr <= round(high, 1))
         evm = [_percent(worst.evm)] if worst.evm else []
         rows.append([snr, bar, _bits(worst.loss), *evm, f"{worst.indefinite_drops} of {worst.loss.drops}"])
     headings = ["link SNR", "limit".center(2 * BAR_AT_LIMIT + 1), "loss", *["EVM"] * len(evm), "Γ not positive"]

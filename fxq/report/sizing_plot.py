@@ -38,10 +38,10 @@ def _draw_scan(axes: Any, sizing: WordSizing, name: str) -> None:
     differing = [s for s in settings.varying([p.scenario for p in scanned]) if s not in ("drops", "samples")]
 
     def place(figures: Any) -> tuple[float, float]:
-        return figures.link_snr, scale * getattr(figures, name).value
+        return figures.link_snr, max(scale * getattr(figures, name).value, 0)
 
     for number, point in enumerate(scanned):
-        network = settings.describe(point.scenario, differing) or f"on {point.scan[0].loss.drops} drops"
+        network = settings.describe(point.scenario, differing) or "on unseen drops"
         errors = [scale * getattr(figures, name).stderr for figures in point.scan]
         axes.errorbar(*zip(*map(place, point.scan), strict=True), errors, capsize=2, label=network, **look(number))
     if failing := [place(figures) for point in scanned for figures in point.scan if figures.indefinite_drops]:
@@ -62,7 +62,7 @@ def _draw_scan(axes: Any, sizing: WordSizing, name: str) -> None:
 
 def _draw_words(axes: Any, sizing: WordSizing) -> None:
     for number, (signal, format) in enumerate(sizing.formats.items()):
-        losses = sizing.curves[signal]
+        losses = {width: max(loss, 0) for width, loss in sizing.curves[signal].items()}
         label = f"{signal}: {format.width} bits" + ", pinned" * (signal in sizing.pinned)
         axes.plot(list(losses), list(losses.values()), label=label, **look(number))
         axes.plot(format.width, losses[format.width], **_CHOSEN)

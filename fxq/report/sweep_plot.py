@@ -55,7 +55,7 @@ def draw_sweep(axes: Any, results: Sequence[Result], losses: Sequence[Estimate] 
         x, style = [places[p] for p in points], look(number) | {"linestyle": "-" if along in _AXES else ""}
         if losses:
             values, errors, _ = zip(*(losses[p] for p in points), strict=True)
-            axes.errorbar(x, values, errors, capsize=2, label=label, **style)
+            axes.errorbar(x, [max(value, 0) for value in values], errors, capsize=2, label=label, **style)
         else:
             _draw_se(axes, x, [results[p] for p in points], label, style)
     if failed := [point for point, result in enumerate(results) if result.failed_drops]:

@@ -87,7 +87,10 @@ class WordSearch:
     def widen(self, formats: Formats, samples: Sequence[Sample], margins: float) -> Formats:
         """Add bits until the limits hold on all samples, or until no word can grow."""
         while failing := next((s for s in samples if not self.limits.hold(self.meter.one(formats, s), margins)), None):
-            if formats == (formats := self._with_best_bit(formats, failing)):
+            before = formats
+            for part in self._in_need(formats, failing):
+                formats = part.grown(formats, min(self._spare_bits(part, formats), 1))
+            if formats == before:
                 break
         return formats
 
@@ -127,28 +130,20 @@ class WordSearch:
                 return False
         return True
 
-    def _with_best_bit(self, formats: Formats, sample: Sample) -> Formats:
-        """One more bit where the loss comes from. A word at its widest shows that even where one bit would not."""
+    def _in_need(self, formats: Formats, sample: Sample) -> list[Part]:
+        """Where one more bit helps most for its cost. A word at its widest shows that even where one bit would not."""
         measured = self.meter.one(formats, sample)
         spare = {part: bits for part in self.parts if (bits := self._spare_bits(part, formats)) > 0}
-        if measured.indefinite.any():
-            sample = sample.pick(measured.indefinite.nonzero()[0][: len(sample.pilot.drops)])
-            spare = {part: bits for part, bits in spare.items() if part.signal in GAMMA_SIGNALS and part.is_fraction}
-        else:
-            sample = sample.pick((-measured.loss).argsort()[: len(sample.pilot.drops)])
-        widened = [formats, *(part.grown(formats, bits) for part, bits in spare.items())]
-        now, *after = (
-            self.limits.utilisation(m) + m.indefinite.sum() for m in self.meter.measure((f, sample) for f in widened)
-        )
+        if measured.indefinite.any():  # any change may mend a rare failure by chance, so trials cannot tell its cause
+            return [part for part in spare if part.signal in GAMMA_SIGNALS and part.is_fraction]
+        worst = sample.pick((-measured.loss).argsort()[: len(sample.pilot.drops)])
+        now, *after = self._utilisations([formats, *(part.grown(formats, bits) for part, bits in spare.items())], worst)
         gains = {
             part: (now - used) / max(self.cost(part.grown(formats, 1)) - self.cost(formats), 1)
             for part, used in zip(spare, after, strict=True)
             if now - used >= (now - min(after)) / 4 > 0  # smaller gains may be chance
         }
-        for part in [max(gains, key=gains.__getitem__)] if gains else spare:
-            if self._spare_bits(part, formats) > 0:
-                formats = part.grown(formats, 1)
-        return formats
+        return [max(gains, key=gains.__getitem__)] if gains else list(spare)
 
     def _spare_bits(self, part: Part, formats: Formats) -> int:
         in_word = getattr(self.widest, part.signal).width - getattr(formats, part.signal).width

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from fxq.errors import FxqError
 from fxq.fixedpoint.format import Format
-from fxq.fixedpoint.signals import MIN_WIDTH, SIGNALS, Formats, at_width
+from fxq.fixedpoint.signals import MIN_WIDTH, SIGNALS, Formats
 from fxq.hardware.cost.cost import cost
 from fxq.hardware.sizing.confirmation import confirm, require
 from fxq.hardware.sizing.design import Figures, SizedPoint, WordSizing
@@ -47,10 +47,11 @@ def size_words(scenarios: Sequence[Scenario], limits: Limits, pins: Pins, meter:
         evm = limits.evm(measured) if sample.scenario.symbols in QAM_ORDERS else None
         return Figures(snr, limits.loss(measured), evm, int(measured.indefinite.sum()))
 
-    points = []
+    points, confirmed = [], {sample.scenario: sample for sample in unseen}
     for place, (snr, sample, others) in enumerate(zip(snrs, samples, unseen, strict=True)):
         grid, few = scan_grid(snrs) if place in strongest else [], others.first(SCAN_SHARE)
-        scan = [figures(at, few._replace(scenario=stronger(few.scenario, at - snr))) for at in grid]
+        moved = {at: stronger(few.scenario, at - snr) for at in grid}
+        scan = [figures(at, confirmed.get(point) or few._replace(scenario=point)) for at, point in moved.items()]
         scenario = with_formats(sample.scenario, formats)
         points.append(SizedPoint(scenario, figures(snr, sample), figures(snr, others), others.drops[0][0], scan))
     return WordSizing(
@@ -96,5 +97,5 @@ def _curve(search: WordSearch, signal: str, chosen: Format, sample: Sample) -> d
     """The signal's mean loss at the word lengths around the chosen one, while the others are wide."""
     widest = max(getattr(search.wide, signal).width, chosen.width)
     widths = range(max(chosen.width - 3, MIN_WIDTH), min(chosen.width + 2, widest) + 1)
-    words = [(signal, chosen if width == chosen.width else at_width(signal, width, chosen)) for width in widths]
+    words = [(signal, replace(chosen, width=width, fraction=width - chosen.integer)) for width in widths]
     return {w: float(m.loss.mean()) for w, m in zip(widths, search.each_alone(words, sample), strict=True)}
