@@ -81,7 +81,7 @@ def _draw_one_network(figure: Any, comparison: Comparison) -> None:
     se, arithmetic = figure.subplots(1, 2, width_ratios=[1.7, 1])
     for scheme, style in (pair for styles in _families(comparison).values() for pair in styles.items()):
         (value,) = comparison.smoothed(comparison.fixed[scheme])
-        se.plot(value, scheme, zorder=5, **style | {"markersize": 10})
+        se.plot([value], [scheme], zorder=5, **style | {"markersize": 10})
         se.annotate(f"{value:.2f}", (value, scheme), (-9, 0), textcoords="offset points", **_BESIDE)
     lines = [se.axvline(value, **style) for _, (value,), style in _references(comparison)]
     labels = [f"{line.get_label()}: {line.get_xdata()[0]:.2f}" for line in lines]
