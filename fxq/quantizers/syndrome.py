@@ -79,16 +79,15 @@ class Syndromes:
     def correct(self, digits: Digits, words: np.ndarray, prediction: np.ndarray) -> bool:
         """Undo the wraps, in place, of words that were decoded against that prediction. False if a decoding fails.
 
-        Without the first plane, the words tell next to nothing. They then become their predictions, and so move no
-        estimate. Without the second, all but about one in 500 are right, and they stay.
+        After a failure the words become their predictions, and so move no estimate. Later APs have left room for
+        that, but not for the few wild errors that keeping them would give.
         """
         places = self._places.repeat(self._counts)
-        for plane, (code, syndrome, peak) in enumerate(zip(self.codes, digits, PEAK_RATIOS, strict=True)):
+        for code, syndrome, peak in zip(self.codes, digits, PEAK_RATIOS, strict=True):
             ratios = np.full(code.length, KNOWN_ZERO, np.int16)
             plane_ratios(words, prediction, places, peak, ratios)
             if not code.decode(ratios, syndrome):
-                if plane == 0:
-                    words[:] = prediction
+                words[:] = prediction
                 return False
             unwrap(words, prediction, places, ratios)
             places += 1

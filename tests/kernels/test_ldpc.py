@@ -62,16 +62,15 @@ def test_the_shortest_period_decodes_and_one_below_the_entropy_is_noticed(rng, w
         assert np.array_equal(nearest, levels) == decodes
 
 
-def test_a_failure_leaves_the_prediction_or_in_the_second_plane_the_words_of_the_first(rng):
+def test_a_failure_in_either_plane_leaves_the_prediction(rng):
     syndromes = Syndromes([1024], [900])
     levels, prediction, nearest = transmit(rng, [1024], [900], 3.4)
-    within_two_periods = levels + (prediction - levels + 1024) // 2048 * 2048
-    for plane, expected in enumerate([prediction, within_two_periods]):
+    for plane in (0, 1):
         digits, words = list(syndromes.encode(levels)), nearest.copy()
         digits[plane] = rng.integers(2, size=digits[plane].size)
         twin = reference.correct([run.tolist() for run in digits], words.tolist(), prediction.tolist(), [1024] * 900)
         assert not syndromes.correct(digits, words, prediction)
-        assert (expected.tolist(), False) == twin == (words.tolist(), False)
+        assert (prediction.tolist(), False) == twin == (words.tolist(), False)
 
 
 def test_the_checks_stay_within_what_the_planner_charges():

@@ -98,7 +98,7 @@ def correct(runs, words, prediction, periods):
         ratios = [-1 - size if bit else size for bit, size in zip(bits, sizes, strict=True)]
         ratios, is_met = decode(design(len(words)), ratios, runs[plane])
         if not is_met:
-            return (words if plane else list(prediction)), False
+            return list(prediction), False
         for i, span in enumerate(spans):
             if (ratios[i] < 0) != bits[i]:
                 words[i] += span if prediction[i] >= words[i] else -span

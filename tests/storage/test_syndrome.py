@@ -74,12 +74,10 @@ def test_without_the_margin_it_would_run_down_the_chain(monkeypatch):
 
 
 def test_the_margin_is_the_error_that_a_failure_really_adds(monkeypatch):
-    """With the failed AP's words replaced by their prediction, on the principal components of the APs after it."""
+    """Measured on the principal components of the second AP after the one that fails."""
     emulator = Emulator(one_drop(replace(SMALL, samples=4096, subcarriers=4096, memory="16KB"), 0), keep=range(12))
     failed = next(index for index, plan in emulator.plans.items() if plan.at_risk is not None)
-    monkeypatch.setattr(
-        emulator.aps[failed].memory.syndromes, "correct", lambda _, words, hints: np.copyto(words, hints)
-    )
+    spoil(monkeypatch, emulator.aps[failed].memory.syndromes)
     symbols, traces = next(emulator.images())
     trace, later = dict(traces)[failed + 1], failed + 2
     gamma = emulator.rls.covariance(emulator.path, emulator.covariances[later].incoming)

@@ -20,7 +20,7 @@ from fxq.storage.site import Options, Site
 MODULI, PACES = [4 << power for power in range(10)], (4, 8, 12, 16)  # rates a quarter of a bit apart
 MIN_WORDS = 256
 LONGEST_PERIOD = 4.3  # in deviations
-MIN_ESTIMATES = 4  # of channels at an antenna, so that the power of their errors averages out
+MIN_USERS = 4  # with imperfect CSI, so that the power of their estimation errors averages out
 MAX_UNKNOWN = 3  # h·Γ·hᴴ for each user. Later APs could not make up for the loss of a cell that tells more.
 
 
@@ -61,8 +61,7 @@ def _with_syndromes(site: Site, lattices: LatticeMenu) -> Plan | None:
 
 def _trusts_gamma(site: Site) -> bool:
     """Γ treats the estimation error as fresh noise. But it is fixed for a channel, and shared pilots make it add up."""
-    blocks, _, users = site.channel.shape
-    return not site.csi_error or (blocks * users >= MIN_ESTIMATES and not site.options.shares_pilots)
+    return not site.csi_error or (site.channel.shape[2] >= MIN_USERS and not site.options.shares_pilots)
 
 
 def _with_period(coding: Coding, coders: dict[int, SyndromeCoder], period: float) -> Coding:
