@@ -34,8 +34,10 @@ class Bounds(NamedTuple):
             return
         low, high = self.exponent_range
         exponents = rows.exponents.clip(low - (format.width - 1), high - (format.width - 1))
-        # Longer moves than these give the same mantissas.
-        places = (rows.exponents - exponents).clip(-format.width - 1, format.width).astype(np.int32)
-        moved = np.ldexp(rows.mantissas.astype(float), places[..., None, None])
-        mantissas, _ = cast_floats(moved.reshape(-1), 0, replace(format, overflow="saturate-symmetric").rule)
-        rows.mantissas[:], rows.exponents[:] = mantissas.reshape(moved.shape), exponents
+        if rows.mantissas[exponents != rows.exponents].any():  # mostly just rows of zeros move
+            # Longer moves than these give the same mantissas.
+            places = (rows.exponents - exponents).clip(-format.width - 1, format.width).astype(np.int32)
+            moved = np.ldexp(rows.mantissas.astype(float), places[..., None, None])
+            mantissas, _ = cast_floats(moved.reshape(-1), 0, replace(format, overflow="saturate-symmetric").rule)
+            rows.mantissas[:] = mantissas.reshape(moved.shape)
+        rows.exponents[:] = exponents
