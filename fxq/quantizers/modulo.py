@@ -8,7 +8,7 @@ from fxq.quantizers.coder import Coder, Digits
 from fxq.quantizers.packing import Run
 from fxq.quantizers.trellis import SUBSETS, best_path, level_numbers, search_buffers, search_operations
 from fxq_kernels.scalar import fold, unfold
-from fxq_kernels.trellis import path_length
+from fxq_kernels.trellis import nearest_multiples, path_length
 
 MAX_PERIOD = 1 << 27  # words stay inside an int32
 
@@ -55,11 +55,8 @@ class ModuloTrellisCoder(ModuloCoder):
         return [Run(2, path_length(count, self.pace)), Run(self.modulus // 4, count)]
 
     def encode(self, words: np.ndarray) -> Digits:
-        step = 1 << self.shift
-        offsets = words[:, None] - step * np.arange(4)
-        points = (offsets + 2 * step) >> (self.shift + 2)
-        path, chosen = best_path(points, (offsets - 4 * step * points) ** 2, self.states, self.pace)
-        return [path, (chosen % (self.modulus // 4)).astype(np.int32)]
+        path, chosen = best_path(*nearest_multiples(words, self.shift), self.states, self.pace)
+        return [path, chosen % (self.modulus // 4)]
 
     def decode(self, digits: Digits, count: int, prediction: np.ndarray | None = None) -> np.ndarray:
         return super().decode([level_numbers(digits, self.states, self.pace)], count, prediction)

@@ -18,7 +18,7 @@ from fxq.theory.test_channel import forward_noise
 MAX_ITERATIONS = 60
 TOLERANCE, WINDOW = 5e-4, 4  # stop when the last iterates agree to so many bits for each user
 LOG_ODDS_RANGE = -30.0, 15.0  # of a price; at the low end, memory is as good as free
-CHUNK_ENTRIES = 1 << 17  # of the antenna-by-antenna matrices that are held at once
+CHUNK_ENTRIES = 1 << 15  # of the antenna-by-antenna matrices that are held at once
 
 
 def upper_bound(channels: np.ndarray, shares: np.ndarray, budgets: np.ndarray) -> float:

@@ -45,6 +45,20 @@ def nearest_levels(words: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, n
 
 
 @kernel
+def nearest_multiples(words: np.ndarray, shift: int) -> tuple[np.ndarray, np.ndarray]:
+    """The same for levels at all multiples of 2^shift, with ties up."""
+    points = np.empty((words.size, 4), np.int32)
+    errors = np.empty((words.size, 4), np.int64)
+    for i in range(words.size):
+        for subset in range(4):
+            offset = words[i] - (subset << shift)
+            point = (offset + (2 << shift)) >> (shift + 2)
+            error = offset - (point << (shift + 2))
+            points[i, subset], errors[i, subset] = point, error * error
+    return points, errors
+
+
+@kernel
 def _search_frame(errors: np.ndarray, labels: np.ndarray, pace: int, path: np.ndarray) -> None:
     states = labels.shape[1] // 2
     metrics = np.full(states, UNREACHED, np.int64)
