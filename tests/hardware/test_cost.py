@@ -1,6 +1,8 @@
 """`fxq cost` against counts by hand. export/test_synthesised_cost.py holds it against the synthesised AP."""
 
 import json
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -163,3 +165,10 @@ def test_bad_input(command, arguments, message):
 def test_a_list_is_no_scenario():
     with pytest.raises(FxqError, match="no Scenario"):
         fxq.cost([SMALL])
+
+
+def test_the_manual_names_every_key_and_shows_the_true_report(command):
+    page = (Path(__file__).parents[2] / "docs" / "cost.md").read_text(encoding="utf-8")
+    assert [key for key in cost().as_row() if f"`{key}`" not in page] == []
+    arguments, shown = re.search(r"```sh\nfxq (.*?)\n```\n\n```text\n(.*?)```", page, re.DOTALL).groups()
+    assert set(shown.splitlines()) <= set(command(arguments)[1].splitlines())
