@@ -13,6 +13,9 @@ from fxq.storage.codes import Code
 from fxq.storage.ram import Coders, Hardware, Requirements, coders_for
 from fxq.storage.site import CodeSize, Site
 
+# Tables of up to 8 levels are always built. Without them a tight budget would go to modulo codes that wrap so often
+# that they give less than their plan promises.
+LEAST_TABLE = 32
 Choice = tuple[int, int]  # places in the lists of row counts and of table sizes
 
 
@@ -24,7 +27,7 @@ def dimension(full: Hardware, codes: Sequence[Code], memory: Bits, value: Callab
     """
     sizes = [code.size for code in codes]
     row_counts = sorted({min(count << octave, full.rows) for octave in range(12) for count in (1, 2, 3)})
-    table_sizes = _octaves(size.table for size in sizes)
+    table_sizes = _octaves(max(size.table, LEAST_TABLE) for size in sizes)
 
     @cache
     def coders(largest: CodeSize) -> Coders:

@@ -14,6 +14,7 @@ from fxq.storage.schemes import REAL_SCHEMES
 KB = 8192
 SIZES = {"aps": 4, "antennas": 16, "users": 3, "subcarriers": 240, "samples": 240, "drops": 4, "states": 4}
 BAND = {"coherence_subcarriers": 12, "allocation": "band", "coherence": 24}
+LONG_WAIT = {"aps": 2, "antennas": 2, "parents": [2, 0], "levels": [1, 1000], "memory": "48KB"}
 
 
 def scenario(**settings):
@@ -94,9 +95,13 @@ def test_a_scheme_gives_up_a_trellis_that_does_not_fit():
 
 def test_a_scheme_keeps_a_trellis_that_is_worth_its_buffers():
     """After a long wait the samples take most of the RAM, and have under two bits: too few for a scalar code."""
-    long = {"aps": 2, "antennas": 2, "parents": [2, 0], "levels": [1, 1000], "memory": "48KB"}
-    assert "trellis survivors" in fxq.cost(scenario(scheme="pca-trellis", **long), ap=2).buffers
-    assert run(scheme="pca-trellis", **long).se > run(scheme="pca-lloyd", **long).se + 0.05
+    assert "trellis survivors" in fxq.cost(scenario(scheme="pca-trellis", **LONG_WAIT), ap=2).buffers
+    assert run(scheme="pca-trellis", **LONG_WAIT).se > run(scheme="pca-lloyd", **LONG_WAIT).se + 0.05
+
+
+def test_no_plain_code_is_given_up_for_a_modulo_code_that_keeps_wrapping():
+    tight = LONG_WAIT | {"memory": "32KB"}
+    assert run(scheme="pca-modulo-trellis", **tight).se > run(scheme="pca-trellis", **tight).se - 0.03
 
 
 def test_choosing_beats_only_losing_bits():
