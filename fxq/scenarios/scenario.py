@@ -65,7 +65,7 @@ class Scenario:
     )
     memory_model: str = _choice(STORAGE, "per-ap", MEMORY_MODELS, "Whose memory that is")
     memory_holds: str = _choice(
-        STORAGE, "samples", ("samples", "all"), "Whether it also holds tables and working buffers", later=True
+        STORAGE, "samples", ("samples", "all"), "Whether the memory must hold tables and buffers too", later=True
     )
     topology: str | None = _setting(
         NETWORK, None, one_of(TOPOLOGIES), "Fronthaul: chain or tree [default: chain, or the tree in parents]"
@@ -146,7 +146,7 @@ class Scenario:
     subcarriers: int = _setting(NETWORK, 4096, whole(1, 10**6), "Subcarriers of an OFDM symbol, N_sc")
     symbol_time: str = _setting(LINKS, "40.96 us", quantity(parse_duration), "OFDM symbol time T_s")
     uplink_share: float = _setting(LINKS, 1.0, share, "τ_u/τ_c, which scales SE and the rate of ŝ")
-    coherence: int = _setting(LINKS, 4096, whole(1, 10**9), "Samples τ_c for which a link carries one Γ")
+    coherence: int = _setting(LINKS, 4096, whole(1, 10**9), "Samples τ_c that share one Γ and one set of tables")
     drops: int | None = _setting(
         RUN, None, whole(1, MAX_DROPS), f"Channel draws [default: {DEFAULT_DROPS}, or all of the file's]"
     )
