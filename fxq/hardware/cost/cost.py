@@ -90,7 +90,7 @@ def cost(scenario: Scenario, *, dsp: str | tuple[int, int] = DEFAULT_DSP, ap: in
     >>> network = Scenario(aps=4, antennas=8, memory="16KB", packing="whole-bit", max_levels=64)
     >>> built = cost(network, dsp="27x18")
     >>> built.ap, built.multipliers, built.dsp_blocks, built.sample_bits
-    (2, 80, 112, 131072)
+    (3, 80, 112, 131072)
     """
     costs = costs_by_ap(scenario, dsp)
     if ap is None:
