@@ -56,7 +56,7 @@ def compare_schemes(baseline_memory: str, jobs: Any, scheduler: str | None, out:
         [
             [
                 *(row["scheme"], f"{row['se']:.2f}", f"{row['se'] / row['se_model']:.3f}"),
-                *(f"{row['most_multipliers']:,}", f"{row['coder_operations']:,.0f}"),
+                *(f"{row['most_multipliers']:,}", f"{row['operations']:,.0f}"),
                 *(kilobytes(row[figure]) for figure in RAM.values()),
                 row["matching_memory"],
             ]
@@ -68,7 +68,8 @@ def compare_schemes(baseline_memory: str, jobs: Any, scheduler: str | None, out:
 
 
 def _costs(cost: Any) -> dict[str, Any]:
-    return {figure: getattr(cost, figure) for figure in ("ap", "most_multipliers", "coder_operations", *RAM.values())}
+    figures = {figure: getattr(cost, figure) for figure in ("ap", "most_multipliers", *RAM.values())}
+    return figures | {"operations": cost.coder_operations}
 
 
 if __name__ == "__main__":
