@@ -47,6 +47,18 @@ def test_it_falls_back_to_modulo_storage(settings):
     assert syndrome.se == modulo.se
 
 
+@pytest.mark.parametrize("channel", [{}, BAND], ids=["flat", "band"])
+def test_only_an_adc_that_dominates_the_noise_makes_it_fall_back(channel):
+    def both(snr):
+        point = replace(SMALL, adc_bits=5, snr=snr, **channel)
+        return fxq.sweep(point.vary(scheme=["pca-modulo", "pca-syndrome"]), jobs=1)
+
+    modulo, syndrome = both(40)
+    assert syndrome.se > modulo.se - 0.01 and not syndrome.failed_decodings
+    modulo, syndrome = both(5)
+    assert syndrome.se > modulo.se + 0.05
+
+
 @pytest.mark.parametrize(
     "settings", [{}, BAND, {"users": 12, "snr": 15, **BAND}, {"topology": "tree", "memory": "2KB"}]
 )

@@ -6,6 +6,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from fxq.quantizers.ldpc import EXTRA_CHECKS
+from fxq.quantizers.mid_rise import mid_rise_adc
 from fxq.quantizers.syndrome import SyndromeCoder, shortest_period
 from fxq.storage.codes import Coding
 from fxq.storage.failure_margin import rows_at_risk
@@ -21,6 +22,7 @@ MODULI, PACES = [4 << power for power in range(10)], (4, 8, 12, 16)  # rates a q
 MIN_WORDS = 256
 LONGEST_PERIOD = 4.3  # in deviations
 MIN_USERS = 4  # with imperfect CSI, so that the power of their estimation errors averages out
+MAX_ADC_SHARE = 0.25  # of the noise. Clipping makes large errors, and beyond this they defeat the decoder.
 MAX_UNKNOWN = 3  # h·Γ·hᴴ for each user. Later APs could not make up for the loss of a cell that tells more.
 
 
@@ -37,7 +39,7 @@ def _with_syndromes(site: Site, lattices: LatticeMenu) -> Plan | None:
     options, lengths = site.options, site.options.band.lengths
     if min(site.budget, 2 * site.principal.powers.shape[1] * options.vectors) < MIN_WORDS:
         return None
-    if not _trusts_gamma(site):
+    if not _trusts_gamma(site) or _adc_share(site) > MAX_ADC_SHARE:
         return None
     reserved = site._replace(budget=site.budget - EXTRA_CHECKS)
     components, coding, margin = choose_codes(reserved, lloyd_menu(options), lattices)
@@ -62,6 +64,15 @@ def _with_syndromes(site: Site, lattices: LatticeMenu) -> Plan | None:
 def _trusts_gamma(site: Site) -> bool:
     """Γ treats the estimation error as fresh noise. But it is fixed for a channel, and shared pilots make it add up."""
     return not site.csi_error or (site.channel.shape[2] >= MIN_USERS and not site.options.shares_pilots)
+
+
+def _adc_share(site: Site) -> float:
+    """The share of the AP's noise that is a mid-rise ADC's distortion."""
+    options = site.options
+    if not options.adc_bits:
+        return 0
+    distortion = mid_rise_adc(options.adc_bits, options.formats.adc).distortion
+    return float(options.band.shares @ (site.antenna_powers.mean(axis=1) + 1)) * distortion / (1 + distortion)
 
 
 def _with_period(coding: Coding, coders: dict[int, SyndromeCoder], period: float) -> Coding:
