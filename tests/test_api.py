@@ -57,6 +57,10 @@ class TestArrays:
         with pytest.raises(fxq.FxqError, match=message):
             fxq.run(fxq.Scenario(channels=spoil(gains)))
 
+    def test_a_list_of_them_is_refused_as_such(self, gains):
+        with pytest.raises(fxq.FxqError, match="does not sweep; give one file's name, or one NumPy array"):
+            fxq.Scenario().vary(channels=[gains, gains])
+
     def test_a_record_asks_for_the_array_again(self, gains, tmp_path):
         result = fxq.run(fxq.Scenario(channels=gains, scheme="vc-model"))
         (tmp_path / "r.json").write_text(json.dumps(result.as_row()))

@@ -31,6 +31,19 @@ def by_ap(scenario: Scenario, drop: int = 0) -> list[dict[str, Any]]:
 
     Bits are for one vector and rates in bit/s. None stands for no limit, or for what does not apply. On a band,
     figures are means over the subcarriers, and `block_bits` and `block_snr_db` have an entry for each coherence block.
+
+    Args:
+        scenario: one point, with any scheme but `upper-bound`.
+        drop: the number of the drop, from 0. It is the same drop as in `fxq.run`.
+
+    Returns:
+        The rows that `fxq run --by-ap --json` prints. `c_sc` = memory / ((`level` - 1) · subcarriers) is the budget,
+        of which the AP spent `bits_used`, or `component_bits` on each component. `se_so_far` is the SE of the
+        estimate that it sends to `parent`, over a link of `link_rate`.
+
+    >>> rows = by_ap(Scenario(aps=3, antennas=6, memory="4KB", scheme="vc-model"))
+    >>> [(row["ap"], row["parent"], row["c_sc"]) for row in rows]
+    [(1, 2, None), (2, 3, 8.0), (3, 0, 4.0)]
     """
     drawn = one_drop(scenario, drop)
     setup = drawn.setup

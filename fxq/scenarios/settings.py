@@ -80,6 +80,8 @@ def channels(name: str, value: Any) -> str:
         from fxq.scenarios.channel_array import ChannelArray
 
         return ChannelArray.of(value)
+    if isinstance(value, list | tuple):
+        raise FxqError(f"{name} is a list, and does not sweep; give one file's name, or one NumPy array")
     return text(name, value)
 
 
