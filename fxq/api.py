@@ -87,6 +87,9 @@ def run(scenario: Scenario, *, jobs: int | None = None) -> Result:
         scenario: what to emulate.
         jobs: the processes to run in; by default, one for each core. The result does not depend on it.
 
+    Returns:
+        A `Result`, whose `se` is the spectral efficiency per user in bit/s/Hz. Its help gives all figures and formulas.
+
     >>> import fxq
     >>> result = fxq.run(fxq.Scenario(aps=8, antennas=32, memory="32KB", drops=8))
     >>> round(result.se, 1), round(result.se_unlimited, 1)
@@ -111,6 +114,9 @@ def sweep(
         scheduler: the address of a Dask scheduler, to run on its workers instead.
         out: a folder that keeps each finished point, so that the same sweep later runs only the rest.
         progress: called as `progress(done, total)` with counts of drops.
+
+    Returns:
+        `Results`, a list of one `Result` for each scenario, with `to_dataframe`, `plot` and `plot_cdf`.
 
     >>> import fxq
     >>> results = fxq.sweep(fxq.Scenario(aps=8, antennas=32, drops=8).vary(memory=["8KB", "32KB", "inf"]))

@@ -46,9 +46,9 @@ class Result:
         memory_used: the largest share of its budget that any AP used.
         overflows, overflows_by_signal: the real words that overflowed.
         wraps: the real values that modulo storage recovered in the wrong period.
-        failed_decodings: the images whose syndromes an AP could not decode, over all APs and drops.
+        failed_decodings: the failures of the LDPC decoder of `pca-syndrome`, over all APs and drops.
         indefinite_drops: the drops in which the fixed-point Γ stopped being positive.
-        failed_drops: the drops whose estimate was worse than none. Their rate counts as 0.
+        failed_drops: the drops whose estimate was worse than guessing zero. Their SE counts as 0.
         scenario: the scenario, with every default written out.
         channels_sha256, fxq_version: what it ran on.
 
