@@ -9,7 +9,7 @@ import numpy as np
 
 from fxq_kernels.jit import in_place
 
-LANES = 128
+LANES = 72  # no power of two, whose rows would evict each other from the cache
 SPARE_ROWS = 4
 MAX_SWEEPS = 30  # five are usual
 
@@ -72,9 +72,13 @@ def decompose(
     count, rows, reals = matrices.shape
     for start in range(0, count, LANES):
         for row in range(rows):
-            for k in range(work.shape[1]):  # an identity matrix beside each turns with it, and becomes Uᴴ
+            for t in range(LANES):
+                source = matrices[min(start + t, count - 1), row]
+                for k in range(reals):
+                    work[row, k, t] = source[k]
+            for k in range(2 * rows):  # an identity matrix beside each turns with it, and becomes Uᴴ
                 for t in range(LANES):
-                    work[row, k, t] = matrices[min(start + t, count - 1), row, k] if k < reals else k == reals + 2 * row
+                    work[row, reals + k, t] = k == 2 * row
         for _ in range(MAX_SWEEPS):
             is_settled = True
             for i in range(rows):

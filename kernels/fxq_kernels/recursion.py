@@ -119,29 +119,31 @@ def _observe(
 def _compose(weights: Matrix, gain_exponent: int, row: Matrix, source: Matrix, work: Word, scratch: np.ndarray) -> int:
     """The update ŝ ← ŝ + g·(x - h·ŝ), done on the weights that give ŝ from the per-sample inputs.
 
-    `source` gives x from those inputs, and is used up. Gives the new exponent of the weights.
+    The weights have a row for each input, so that those not yet used can be left out. `source` gives x from the
+    inputs, and is used up. Gives the new exponent of the weights.
     """
     innovation, term = source[0], scratch[TERM, : weights[0].size]
-    multiply(row[0], weights[0], row[0].size >> 1, term)
+    multiply(weights[0], row[0], row[0].size >> 1, term)
     exponent = add(innovation, source[1], term[: innovation.size], row[1] + weights[1], as_int(-1))
     exponent = shorten(innovation, exponent, work)
-    multiply(scratch[GAIN, : row[0].size], innovation, as_int(1), term)
+    multiply(innovation, scratch[GAIN, : row[0].size], as_int(1), term)
     return shorten(weights[0], add(weights[0], weights[1], term, gain_exponent + exponent, as_int(1)), work)
 
 
 @in_place
-def _store_rows(matrix: Matrix, word: Word, mantissas: np.ndarray, exponents: np.ndarray) -> None:
-    """Each row shortened alone."""
-    width = mantissas.shape[1]
-    for row in range(len(mantissas)):
-        line = matrix[0][row * width : (row + 1) * width]
-        exponents[row] = shorten(line, matrix[1], word)
-        for i in range(width):
-            mantissas[row, i] = line[i]
+def _store_table(weights: Matrix, word: Word, mantissas: np.ndarray, exponents: np.ndarray, room: np.ndarray) -> None:
+    """The weights of each user as a row, shortened alone."""
+    users, line = len(mantissas), room[: mantissas.shape[1]]
+    for user in range(users):
+        for i in range(line.size):
+            line[i] = weights[0][np.uint64((i >> 1) * 2 * users + 2 * user + (i & 1))]
+        exponents[user] = shorten(line, weights[1], word)
+        for i in range(line.size):
+            mantissas[user, i] = line[i]
 
 
 @in_place
-def _scale(alpha: tuple[int, int], limits: tuple[int, int]) -> int:
+def _scale(alpha: Real, limits: tuple[int, int]) -> int:
     """The exponent that brings an innovation of this variance nearest to one, from below."""
     return min(max((top(*alpha) + 1) >> 1 if alpha[0] else 0, limits[0]), limits[1])
 
@@ -181,8 +183,9 @@ def absorb(
             scales[block, i] = _scale(alpha, scale_range)
             _clear(source)
             source[2 * i] = 1
-            exponent = _compose((weights, exponent), gain_exponent, row, (source, scales[block, i]), setup[3], scratch)
-        _store_rows((weights, exponent), gain_word, gain[0][block], gain[1][block])
+            used, unit = (weights[: size * (i + 1)], exponent), (source[: 2 * i + 2], scales[block, i])
+            exponent = _compose(used, gain_exponent, row, unit, setup[3], scratch)
+        _store_table((weights, exponent), gain_word, gain[0][block], gain[1][block], scratch[TERM])
 
 
 @in_place
@@ -211,7 +214,7 @@ def merge(
         for i in range(square):
             remainder[i], elimination[i] = second[block, i], 0
         for k in range(users):
-            weights[k * (2 * size + 2)] = elimination[k * (size + 2)] = 1
+            weights[k * (size + 2)] = elimination[k * (size + 2)] = 1
         exponent = eliminated = zero
         for step in range(2 * users):
             k = step % users
@@ -233,4 +236,4 @@ def merge(
                     source[size + i] = pivot[i]
             gain_exponent = _observe(gamma[block], row, variance, setup, scratch, faults)[0]
             exponent = _compose((weights, exponent), gain_exponent, row, (source, row[1]), work, scratch)
-        _store_rows((weights, exponent), gain_word, table[0][block], table[1][block])
+        _store_table((weights, exponent), gain_word, table[0][block], table[1][block], scratch[TERM])

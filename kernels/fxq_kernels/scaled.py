@@ -101,6 +101,13 @@ def multiply(left: np.ndarray, right: np.ndarray, inner: int, out: np.ndarray) -
     rows, width = left.size // (2 * inner), right.size // inner
     for row in range(rows):
         line = out[row * width : (row + 1) * width]
+        if width == 2:  # a column, whose sums stay in registers
+            own, real, imag = left[2 * row * inner :], 0, 0
+            for k in range(inner):
+                a, b, c, d = own[np.uint64(2 * k)], own[np.uint64(2 * k + 1)], right[2 * k], right[2 * k + 1]
+                real, imag = real + a * c - b * d, imag + a * d + b * c
+            line[0], line[1] = real, imag
+            continue
         for k in range(inner):
             real, imag = left[2 * (row * inner + k)], left[2 * (row * inner + k) + 1]
             other, keep = right[k * width : (k + 1) * width], -1 if k else 0
