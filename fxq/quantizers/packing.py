@@ -6,7 +6,7 @@ two. Where it is one, the result is plain bit fields.
 
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
-from itertools import starmap
+from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -42,22 +42,27 @@ def word_shape(radix: int) -> tuple[int, int]:
 
 def pack(runs: Sequence[Run], digits: Sequence[np.ndarray]) -> bytes:
     """The runs one after another, with zero bits to fill the last byte."""
-    size = (total_bits(runs) + 7) // 8
-    image, offset = np.zeros(size // 4 + 2, np.uint32), 0
-    for (radix, length), values in zip(runs, digits, strict=True):
-        packing.pack(values, radix, *word_shape(radix), image, offset)
-        offset += run_bits(radix, length)
+    table, size, _ = _table(tuple(runs))
+    image = np.zeros(size // 4 + 2, np.uint32)
+    if runs:
+        stream = np.concatenate(digits, dtype=np.int32) if len(digits) > 1 else digits[0]
+        packing.pack(table, stream, image, np.empty(packing.TILE, np.int64))
     return image.astype(">u4").tobytes()[:size]
 
 
 def unpack(runs: Sequence[Run], data: bytes) -> list[np.ndarray]:
     """The digits of each run."""
-    expected = (total_bits(runs) + 7) // 8
-    if len(data) != expected:
-        raise FxqError(f"the bitstream has {len(data)} bytes and should have {expected}; pass it whole")
-    image = np.frombuffer(data + bytes(8 - len(data) % 4), ">u4").astype(np.uint32)
-    digits, offset = [], 0
-    for run in runs:
-        digits.append(packing.unpack(image, offset, run.length, run.radix, *word_shape(run.radix)))
-        offset += run_bits(*run)
-    return digits
+    table, size, starts = _table(tuple(runs))
+    if len(data) != size:
+        raise FxqError(f"the bitstream has {len(data)} bytes and should have {size}; pass it whole")
+    image, digits = np.frombuffer(data + bytes(8 - size % 4), ">u4").astype(np.uint32), np.empty(starts[-1], np.int32)
+    packing.unpack(table, digits, image, np.empty(2 * packing.TILE, np.uint32))
+    return [digits[start:stop] for start, stop in pairwise(starts)]
+
+
+@lru_cache(2)  # from the writer to the reader
+def _table(runs: tuple[Run, ...]) -> tuple[np.ndarray, int, list[int]]:
+    """The runs as the kernels take them, their bytes, and where the digits of each start."""
+    rows = [(radix, length, *word_shape(radix), run_bits(radix, length)) for radix, length in runs]
+    starts = [0, *accumulate(run.length for run in runs)]
+    return np.array(rows, np.int64).reshape(-1, 5), (sum(row[-1] for row in rows) + 7) // 8, starts

@@ -82,8 +82,8 @@ def _digest(source: Path) -> str:
 
 
 def in_place(function: Function) -> Function:
-    """A kernel that allocates nothing. Without reference counts, a slice or a call costs next to nothing.
+    """A kernel that allocates nothing. Inlined, and without reference counts, its slices and calls cost nothing.
 
     One whose name starts with an underscore can be called only by other kernels, and compiles faster for it.
     """
-    return kernel(function, _nrt=False, no_cpython_wrapper=function.__name__.startswith("_"))
+    return kernel(function, _nrt=False, forceinline=True, no_cpython_wrapper=function.__name__.startswith("_"))
