@@ -93,14 +93,16 @@ def _print_points(sizing: WordSizing) -> None:
 
 def _print_scan(sizing: WordSizing) -> None:
     (low, high), rows = sizing.link_snr, []
-    for networks in zip(*(point.scan for point in sizing.points if point.scan), strict=True):
-        worst = max(networks, key=lambda figures: _utilisation(sizing, figures))
+    scan = [figures for point in sizing.points for figures in point.scan]
+    has_evm = any(figures.evm for figures in scan)
+    for at in sorted({figures.link_snr for figures in scan}):
+        worst = max((f for f in scan if f.link_snr == at), key=lambda figures: _utilisation(sizing, figures))
         length = round(BAR_AT_LIMIT + BAR_PER_DECADE * math.log10(max(_utilisation(sizing, worst), 1e-9)))
         bar = ("#" * min(length, BAR_AT_LIMIT)).ljust(BAR_AT_LIMIT) + "|" + "#" * min(length - BAR_AT_LIMIT, 25)
         snr = f"{worst.link_snr:4g} dB" + " (sized)" * (round(low, 1) <= worst.link_snr <= round(high, 1))
-        evm = [_percent(worst.evm)] if worst.evm else []
+        evm = [_percent(worst.evm)] * has_evm
         rows.append([snr, bar, _bits(worst.loss), *evm, f"{worst.indefinite_drops} of {worst.loss.drops}"])
-    headings = ["link SNR", "limit".center(2 * BAR_AT_LIMIT + 1), "loss", *["EVM"] * len(evm), "Γ not positive"]
+    headings = ["link SNR", "limit".center(2 * BAR_AT_LIMIT + 1), "loss", *["EVM"] * has_evm, "Γ not positive"]
     print_table(f"Where the design ends ({BAR_PER_DECADE} marks are a factor of 10)", headings, rows, left=2)
 
 

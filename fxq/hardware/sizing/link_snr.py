@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
 
 from fxq.emulation.drop import Drop
+from fxq.errors import FxqError
 from fxq.hardware.sizing.sample import Sample
 from fxq.scenarios.scenario import Scenario
-from fxq.scenarios.setup import SNR_RANGE, set_up
+from fxq.scenarios.setup import set_up
 from fxq.units import parse_power
 
 STEP, BELOW, ABOVE = 5, 10, 20  # dB: the grid of a scan, and how far it reaches past the sized range
@@ -29,7 +31,7 @@ def link_snr(scenario: Scenario) -> float:
     return 10 * math.log10(fmean(powers))
 
 
-def stronger(scenario: Scenario, decibels: float) -> Scenario:
+def _stronger(scenario: Scenario, decibels: float) -> Scenario:
     """With every link that much stronger. Setting `snr` anew would also level the drops, so the power changes."""
     if scenario.snr is not None:
         return replace(scenario, snr=scenario.snr + decibels)
@@ -45,6 +47,11 @@ def strongest_points(samples: Sequence[Sample], snrs: Sequence[float]) -> list[i
     return sorted(networks.values())
 
 
-def scan_grid(snrs: Sequence[float]) -> list[int]:
-    low, high = STEP * math.floor((min(snrs) - BELOW) / STEP), STEP * math.ceil((max(snrs) + ABOVE) / STEP)
-    return [snr for snr in range(low, high + 1, STEP) if SNR_RANGE[0] < snr < SNR_RANGE[1]]
+def scan_points(scenario: Scenario, snr: float, sized: Sequence[float]) -> dict[int, Scenario]:
+    """The scenario, whose link SNR is `snr`, at each step from below the sized range to above it."""
+    low, high = math.floor((min(sized) - BELOW) / STEP), math.ceil((max(sized) + ABOVE) / STEP)
+    points = {}
+    for at in range(STEP * low, STEP * high + 1, STEP):
+        with suppress(FxqError):  # beyond the SNRs that can be emulated
+            points[at] = set_up(_stronger(scenario, at - snr)).scenario
+    return points

@@ -61,8 +61,8 @@ def size(
     ((0.0, 20.0), 'Q1.11', 2)
     """
     points = list(scenarios) if isinstance(scenarios, Iterable) else [scenarios]
-    if not points:
-        raise FxqError("there is no scenario to size; give at least one")
+    if not points or not all(isinstance(point, Scenario) for point in points):
+        raise FxqError("size takes a Scenario or a list of them; read a file with load_scenarios")
     limits = Limits(_positive("--max-loss", max_loss), _positive("--percentile", percentile), _evm(max_evm))
     target, pins = _positive("--target-se", target_se), read_pins(pin or {})
     if bool(limits.max_loss or limits.max_evm) == bool(target):

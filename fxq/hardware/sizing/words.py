@@ -12,7 +12,7 @@ from fxq.hardware.cost.cost import cost
 from fxq.hardware.sizing.confirmation import confirm, require
 from fxq.hardware.sizing.design import Figures, SizedPoint, WordSizing
 from fxq.hardware.sizing.limits import Limits
-from fxq.hardware.sizing.link_snr import link_snr, scan_grid, stronger, strongest_points
+from fxq.hardware.sizing.link_snr import link_snr, scan_points, strongest_points
 from fxq.hardware.sizing.meter import LossMeter, with_formats
 from fxq.hardware.sizing.pins import Pins, pinned_formats
 from fxq.hardware.sizing.probes import signal_ranges
@@ -49,8 +49,7 @@ def size_words(scenarios: Sequence[Scenario], limits: Limits, pins: Pins, meter:
 
     points, confirmed = [], {sample.scenario: sample for sample in unseen}
     for place, (snr, sample, others) in enumerate(zip(snrs, samples, unseen, strict=True)):
-        grid, few = scan_grid(snrs) if place in strongest else [], others.first(SCAN_SHARE)
-        moved = {at: stronger(few.scenario, at - snr) for at in grid}
+        moved, few = scan_points(sample.scenario, snr, snrs) if place in strongest else {}, others.first(SCAN_SHARE)
         scan = [figures(at, confirmed.get(point) or few._replace(scenario=point)) for at, point in moved.items()]
         scenario = with_formats(sample.scenario, formats)
         points.append(SizedPoint(scenario, figures(snr, sample), figures(snr, others), others.drops[0][0], scan))
