@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from fxq.report.comparison import Comparison
 
 APS, WORD_LENGTHS, WORDS_SCHEME, SAMPLES = "2,4,8,16,32,64,128", "8,10,12,16", "pca-lloyd", "512"
-DROPS, MODEL_DROPS = 6, 128
+DROPS, MODEL_DROPS = 4, 100
 BAND_DROPS, BAND_MODEL_DROPS = 2, 24  # a drop on a band has hundreds of channels, and takes that much longer
 
 
@@ -28,7 +28,7 @@ BAND_DROPS, BAND_MODEL_DROPS = 2, 24  # a drop on a band has hundreds of channel
 def compare_tstch(model_drops: str | None, jobs: Any, scheduler: str | None, out: str, **typed: Any) -> None:
     """Show what each real quantizer and short words cost, against the paper's test channel and the true limit.
 
-    Without a SCENARIO or a channel file it runs every real scheme at 2 to 128 APs, on 6 drops of 512 samples, or on
+    Without a SCENARIO or a channel file it runs every real scheme at 2 to 128 APs, on 4 drops of 512 samples, or on
     2 drops of a band. --word-length gives the lengths for the panel on arithmetic, 8,10,12,16 by default.
     """
     from fxq.files.output import prepare_folder, write_csv
