@@ -13,6 +13,8 @@ from fxq.theory.principal import row_powers
 from fxq.theory.upper_bound import upper_bound
 from fxq.theory.wyner_ziv import wyner_ziv
 
+Rates = tuple[float, np.ndarray, dict[str, float]]  # the joint SE, that of each user alone, and further figures
+
 
 def compress(drop: Drop, across_band: bool = False) -> model.Compressed:
     """The drop under the paper's test channel that matches its scheme; by default with the paper's allocation."""
@@ -36,37 +38,37 @@ def closed_form(drop: Drop) -> model.Compressed:
 def measure(drop: Drop, tally: Tally) -> None:
     """Add the drop to the tally."""
     setup, shares = drop.setup, drop.setup.band.shares
-    compressed = compress(drop)
-    information = model.information(compressed.whitened())
-    se_model = model.joint_se(information, shares)
+    paper = compress(drop)
+    se_model = model.joint_se(model.information(paper.whitened()), shares)
     if setup.scheme.planner:
-        se, se_users, lab_figures = emulate(Emulator(drop), tally)
+        se, se_users, others = emulate(Emulator(drop), tally)
     elif setup.scheme.is_bound:
-        # APs that knew the true channels could do whatever those with estimates do, so this bounds both.
-        channels, budgets = drop.channels.true, np.array(setup.bits_per_vector, float)
-        se, lab_figures = upper_bound(channels, shares, budgets), {}
-        se_users = model.separate_se(model.information(channels), shares)  # no user does better than without a limit
-        tally.memory_used = float(np.any((budgets > 0) & (budgets < np.inf)))
+        se, se_users, others = _bound(drop, tally)
     else:
-        if setup.across_band or setup.scheme.side_information:
-            compressed = closed_form(drop)
-            information = model.information(compressed.whitened())
-        se, se_users, lab_figures = model.joint_se(information, shares), model.separate_se(information, shares), {}
-        spent = compressed.bits.sum(axis=(1, 2))
-        tally.memory_used = max(tally.memory_used, float(np.any((spent > 0) & (spent < np.inf))))
-    tally.record(
-        se=se,
-        se_model=se_model,
-        se_unlimited=model.joint_se(model.information(drop.whitened), shares),
-        gap=se - se_model,
-        se_users=se_users,
-        se_separate=min(se, se_users.mean()) if setup.scheme.is_bound else se_users.mean(),
-        **lab_figures,
-    )
+        is_paper = not (setup.across_band or setup.scheme.side_information)
+        se, se_users, others = _test_channel(paper if is_paper else closed_form(drop), shares, tally)
+    se_unlimited = model.joint_se(model.information(drop.whitened), shares)
+    figures = {"se_separate": se_users.mean()} | others
+    tally.record(se=se, se_model=se_model, se_unlimited=se_unlimited, gap=se - se_model, se_users=se_users, **figures)
 
 
-def emulate(emulator: Emulator, tally: Tally) -> tuple[float, np.ndarray, dict[str, float]]:
-    """The joint SE, the SE of each user alone, and the figures of QAM symbols. The counts go to the tally.
+def _test_channel(compressed: model.Compressed, shares: np.ndarray, tally: Tally) -> Rates:
+    information, spent = model.information(compressed.whitened()), compressed.bits.sum(axis=(1, 2))
+    tally.memory_used = max(tally.memory_used, float(np.any((spent > 0) & (spent < np.inf))))
+    return model.joint_se(information, shares), model.separate_se(information, shares), {}
+
+
+def _bound(drop: Drop, tally: Tally) -> Rates:
+    """APs that knew the true channels could do whatever those with estimates do, so this bounds both."""
+    channels, shares, budgets = drop.channels.true, drop.setup.band.shares, np.array(drop.setup.bits_per_vector, float)
+    se = upper_bound(channels, shares, budgets)
+    se_users = model.separate_se(model.information(channels), shares)  # no user does better than without a limit
+    tally.memory_used = float(np.any((budgets > 0) & (budgets < np.inf)))
+    return se, se_users, {"se_separate": min(se, se_users.mean())}
+
+
+def emulate(emulator: Emulator, tally: Tally) -> Rates:
+    """The measured rates, with the figures of QAM symbols. The counts go to the tally.
 
     An estimate that is worse than none has failed, and has the rate 0. A rate that is negative only within the
     sampling error is kept, so that the mean over the drops has no bias.
@@ -90,10 +92,7 @@ def emulate(emulator: Emulator, tally: Tally) -> tuple[float, np.ndarray, dict[s
     tally.overflows += emulator.path.overflows
     tally.indefinite_drops += not emulator.stays_positive
     tally.memory_used = max(tally.memory_used, emulator.memory_used)
-    lab_figures = {}
-    if demodulator:
-        lab_figures = {
-            "error_power": demodulator.error_power(not setup.scenario.pilots),
-            "ser": demodulator.error_rate(),
-        }
-    return se, se_users, lab_figures
+    if not demodulator:
+        return se, se_users, {}
+    error_power = demodulator.error_power(has_perfect_csi=not setup.scenario.pilots)
+    return se, se_users, {"error_power": error_power, "ser": demodulator.error_rate()}
