@@ -4,6 +4,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from fxq.storage.schemes import REAL_SCHEMES, SCHEMES
+
 
 @pytest.fixture
 def rng():
@@ -32,3 +34,12 @@ def command(capsys, tmp_path, monkeypatch):
         return ending.value.code or 0, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def forget_added_schemes():
+    schemes, real = dict(SCHEMES), list(REAL_SCHEMES)
+    yield
+    for name in SCHEMES.keys() - schemes:
+        del SCHEMES[name]
+    REAL_SCHEMES[:] = real

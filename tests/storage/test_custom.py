@@ -12,21 +12,11 @@ from loky import ProcessPoolExecutor
 
 import fxq
 from fxq.scenarios.setup import set_up
-from fxq.storage.schemes import REAL_SCHEMES, SCHEMES
 from fxq.sweeps.batches import in_batches
 from fxq.sweeps.sweep import _tally
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "own_quantizer.py"
 SMALL = fxq.Scenario(aps=6, antennas=12, memory="10KB", drops=3, samples=256, packing="whole-bit")
-
-
-@pytest.fixture(autouse=True)
-def forget_added_schemes():
-    schemes, real = dict(SCHEMES), list(REAL_SCHEMES)
-    yield
-    for name in SCHEMES.keys() - schemes:
-        del SCHEMES[name]
-    REAL_SCHEMES[:] = real
 
 
 class Nearest:

@@ -45,8 +45,9 @@ def add_scheme(name: str, quantizers: Iterable[IndexQuantizer], *, rotate: bool 
     ...     size = 2
     ...     def encode(self, values): return values > 0
     ...     def decode(self, indices): return 0.8 * (2 * indices - 1)
-    >>> fxq.add_scheme("pca-sign", [Sign()])  # doctest: +SKIP
-    >>> fxq.run(fxq.Scenario(scheme="pca-sign"))  # doctest: +SKIP
+    >>> fxq.add_scheme("pca-sign", [Sign()])
+    >>> fxq.by_ap(fxq.Scenario(scheme="pca-sign"))[-1]["component_bits"]
+    [2.0, 2.0, 2.0, 2.0]
     """
     if not (isinstance(name, str) and re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", name)):
         raise FxqError(f"{name!r} cannot name a scheme; use lower-case letters, digits and hyphens")
