@@ -1,4 +1,5 @@
 import ast
+from configparser import ConfigParser
 from pathlib import Path
 
 import fxq
@@ -29,6 +30,13 @@ def test_imports_run_one_way():
 def test_kernels_import_nothing_from_fxq():
     imports = {path.name: list(fxq_imports(path)) for path in (ROOT / "kernels").rglob("*.py")}
     assert imports and not any(imports.values())
+
+
+def test_an_installation_gets_every_package():
+    setup = ConfigParser()
+    setup.read(ROOT / "setup.cfg", encoding="utf-8")
+    folders = {".".join(path.parent.relative_to(ROOT).parts) for path in (ROOT / "fxq").rglob("*.py")}
+    assert set(setup["options"]["packages"].split()) == folders | {"fxq_kernels"}
 
 
 def test_every_public_name_loads_and_is_documented():
