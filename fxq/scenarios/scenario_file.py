@@ -15,7 +15,7 @@ from fxq.errors import FxqError, choose
 from fxq.files.arrays import ARRAY_SUFFIXES
 from fxq.files.output import write_atomically
 from fxq.files.text import read_text, refuse_look_alike
-from fxq.fixedpoint.signals import Formats
+from fxq.fixedpoint.signals import SIGNALS, Formats
 from fxq.scenarios.channel_array import names_an_array
 from fxq.scenarios.scenario import SETTINGS, Scenario, as_record
 from fxq.scenarios.settings import format_lists
@@ -67,6 +67,8 @@ def load_scenarios(path: str | Path, **overrides: Any) -> list[Scenario]:
             lengths = {None, *(point.word_length for point in Scenario().vary(word_length=table.get("word_length")))}
             implied = {pair for root in (False, True) for n in lengths for pair in Formats.choose({}, root, n).items()}
             formats = {s: each for s, each in formats.items() if len(each) > 1 or (s, *each) not in implied}
+        if overrides.get("word_length") is not None and len(formats) == len(SIGNALS):
+            raise FxqError(f"{path} gives every signal a format, so a word length sets none; sweep one with --format")
         formats |= format_lists("formats", overrides.get("formats", {}))
         scenarios += Scenario().vary(**table | overrides | {"formats": formats})
     return list(dict.fromkeys(scenarios))  # an override can make points equal

@@ -1,6 +1,7 @@
 import pytest
 
 import fxq
+from fxq.fixedpoint.signals import SIGNALS
 from fxq.quantizers.trellis import TAPS
 from fxq.scenarios.scenario import STATES
 from fxq.scenarios.scenario_file import save_scenarios
@@ -84,3 +85,11 @@ def test_any_list_of_scenarios_is_saved_and_read_back(tmp_path):
 
 def test_every_trellis_can_be_chosen():
     assert list(map(int, STATES)) == list(TAPS)
+
+
+def test_a_word_length_that_would_change_nothing_is_refused(tmp_path):
+    """Also where a sized format happens to have that width."""
+    sized = "[formats]\n" + "".join(f'{signal} = "Q2.6"\n' for signal in SIGNALS)
+    with pytest.raises(fxq.FxqError, match="a word length sets none"):
+        load(tmp_path, sized, word_length=8)
+    assert len(load(tmp_path, CLEAN, word_length=[8, 12])) == 4
