@@ -51,14 +51,14 @@ def run(
     with progress_bar("Drops") as progress:
         results = sweep(scenarios, jobs=jobs, scheduler=scheduler, out=out, progress=progress)
         losses = []
-        if sweeps_words(scenarios) and (out or not as_json):
+        if sweeps_words(scenarios):
             references = list(dict.fromkeys(map(float_reference, scenarios)))
             floats = sweep(references, jobs=jobs, scheduler=scheduler, out=out, progress=progress)
             losses = report.paired_losses(results, [floats[references.index(float_reference(s))] for s in scenarios])
     if out is not None:  # first, since a closed pipe ends the printing
         report.save_results(out, results, losses)
     if as_json:
-        print_json([result.as_row() for result in results])
+        print_json(report.as_rows(results, losses))
     else:
         report.print_results(results, losses)
     report.warn(results)

@@ -80,21 +80,30 @@ def warn(results: Sequence[Result]) -> None:
 
 def save_results(out: str | Path, results: Sequence[Result], losses: Sequence[Estimate] = ()) -> None:
     folder = Path(out)
-    write_atomically(folder / "results.json", json.dumps([result.as_row() for result in results], indent=2) + "\n")
-    rows = [flat_row(result) for result in results]
-    for row, loss in zip(rows, losses, strict=False):
-        row |= {"loss": loss.value, "loss_stderr": loss.stderr}
-    write_csv(folder / "results.csv", rows)
+    rows = as_rows(results, losses)
+    write_atomically(folder / "results.json", json.dumps(rows, indent=2) + "\n")
+    write_csv(folder / "results.csv", [_flattened(row) for row in rows])
     save_scenarios(folder / "results.toml", [result.scenario for result in results])
     save_sweep_plot(folder / "results.png", results, losses)
     save_cdf_plot(folder / "cdf.png", results)
     note(f"Wrote results.json, .csv, .toml and .png, and cdf.png, in {folder}")
 
 
+def as_rows(results: Sequence[Result], losses: Sequence[Estimate] = ()) -> list[dict[str, Any]]:
+    rows = [result.as_row() for result in results]
+    for row, loss in zip(rows, losses, strict=False):
+        row |= {"loss": loss.value, "loss_stderr": loss.stderr}
+    return rows
+
+
 def flat_row(result: Result) -> dict[str, Any]:
-    """The result's row with one value in each cell: a table becomes columns, and a list a cell with spaces."""
-    row = result.as_row()
-    row |= row.pop("scenario")
+    return _flattened(result.as_row())
+
+
+def _flattened(nested: dict[str, Any]) -> dict[str, Any]:
+    """With one value in each cell: a table becomes columns, and a list a cell with spaces."""
+    row = nested | nested["scenario"]
+    del row["scenario"]
     row |= {f"format_{signal}": format for signal, format in row.pop("formats").items()}
     row |= {f"overflows_{signal}": count for signal, count in row.pop("overflows_by_signal").items()}
     for name in ("se_users", "se_users_stderr"):

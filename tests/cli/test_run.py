@@ -169,3 +169,10 @@ def test_bad_input_is_refused_in_one_line(command, arguments, message):
 def test_help_loads_nothing_heavy():
     program = "import sys, fxq.cli.main; print(*{'numpy', 'numba', 'scipy', 'rich', 'matplotlib'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout.strip() == b""
+
+
+def test_the_rows_of_a_sweep_of_words_hold_the_loss(command):
+    network = "run --aps 2 --antennas 4 --drops 3 --samples 64 --json"
+    (floating,) = json.loads(command(f"{network} --arithmetic float")[1])
+    for row in json.loads(command(f"{network} --word-length 6,12")[1]):
+        assert row["loss"] == pytest.approx(floating["se"] - row["se"])
