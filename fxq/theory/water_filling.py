@@ -10,10 +10,13 @@ def water_fill(powers: np.ndarray, budgets: np.ndarray, shares: np.ndarray | Non
     """
     alive = powers > 0
     logs = np.log2(powers, out=np.full(powers.shape, -np.inf), where=alive)
-    order = (-logs).argsort(axis=-1)
-    weights = np.ones(powers.shape[-1]) if shares is None else shares[order]
+    if shares is None:
+        strongest, weights = np.sort(logs, axis=-1)[..., ::-1], np.ones(powers.shape[-1])
+    else:
+        order = (-logs).argsort(axis=-1)
+        strongest, weights = np.take_along_axis(logs, order, axis=-1), shares[order]
     # The level for the m strongest alone is too low for every m but the right one.
-    sums = np.cumsum(np.take_along_axis(logs, order, axis=-1) * weights, axis=-1)
+    sums = np.cumsum(strongest * weights, axis=-1)
     level = np.max((sums - budgets[..., None]) / weights.cumsum(axis=-1), axis=-1, keepdims=True)
     return np.subtract(logs, level, out=np.zeros(powers.shape), where=alive).clip(0)
 

@@ -78,7 +78,7 @@ def spend_greedily(
 
 
 @kernel
-def bracket_price(
+def _bracket_price(
     offer: Offer,
     bits: np.ndarray,
     lengths: np.ndarray,
@@ -95,7 +95,7 @@ def bracket_price(
     trial = np.empty(choices.size, np.int64)
     discounts = np.empty(bits.size)  # value - price · bits is compared as a product, which needs no logarithm
     for cell in range(choices.size):
-        highest[cell] = bits.size - 1
+        highest[cell] = bits.size - 1 if offer[0][cell] > 0 else choices[cell]  # no price makes these worth a bit
     cheap, dear = 0.0, math.log(2)  # nats for a bit
     for _ in range(PRICE_STEPS):
         price, spent = (cheap + dear) / 2, 0
@@ -115,3 +115,42 @@ def bracket_price(
         cheap, dear = (cheap, price) if spent <= budget else (price, dear)
         for cell in range(choices.size):
             bound[cell] = trial[cell]
+
+
+@kernel
+def spend_at_one_price(
+    offer: Offer,
+    classes: np.ndarray,
+    bits: np.ndarray,
+    lengths: np.ndarray,
+    budget: int,
+    vectors: int,
+    choices: np.ndarray,
+) -> None:
+    """Raise `choices` to what each cell buys at the price that spends the budget.
+
+    Cells with the same number in `classes`, from 0 without gaps, are priced as one. Of those to which the price is
+    just fair, the first buy.
+    """
+    count = 0
+    for cell in range(classes.size):
+        count = max(count, classes[cell] + 1)
+    signals, scales = np.empty(count), np.empty(count)
+    low, high, together = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count, np.int64)
+    for own in range(count):
+        together[own] = 0
+    for cell in range(classes.size):
+        own = classes[cell]
+        signals[own], scales[own], low[own] = offer[0][cell], offer[1][cell], choices[cell]
+        together[own] += lengths[cell]
+    _bracket_price((signals, scales, offer[2]), bits, together, budget, vectors, low, high)
+    for reached in (low, high):
+        spent = 0
+        for cell in range(classes.size):
+            spent += bits[choices[cell]] * lengths[cell]
+        for cell in range(classes.size):
+            choice = max(reached[classes[cell]], choices[cell])
+            spent += (bits[choice] - bits[choices[cell]]) * lengths[cell]
+            if spent > budget:
+                break
+            choices[cell] = choice
