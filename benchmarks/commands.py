@@ -59,3 +59,5 @@ def scaling() -> Iterator[Measurement]:
             yield at_most(f"Memory, 10× the {name}", "the usual size", larger.megabytes, usual.megabytes, 1.05, "MB")
     large = fxq("run --antennas 1024 --aps 256 --users 128 --memory 1MB --samples 4096 --drops 2 --jobs 1")
     yield at_most("Memory, M=1024, L=256, K=128", "its limit", large.megabytes, 2048, 1, "MB")
+    band = fxq("run --aps 128 --users 64 --coherence-subcarriers 12 --allocation band --drops 1 --jobs 1")
+    yield at_most("Memory, 342 blocks, L=128, K=64", "its limit", band.megabytes, 2048, 1, "MB")
