@@ -47,7 +47,8 @@ def plan_within_budget(planner: Planner, site: Site) -> Plan:
     """
     options, antennas = site.options, site.channel.shape[1]
     lossless = adc_code(options.formats.adc, options.adc_bits)
-    if antennas * lossless.bits(options) <= site.budget and antennas <= site.rows:
+    is_covered = antennas * lossless.bits(options) <= site.budget
+    if is_covered and antennas <= site.rows and lossless.size.is_within(options.largest_code):
         menu = Menu([lossless], options._replace(bounds=Bounds()))  # bounds are for compression
         return assemble(site, None, menu.coding(np.ones((options.band.blocks, antennas), np.int64)))
     if options.across_band and options.band.blocks > 1:  # all bits will be spent, so start with what is usually enough
