@@ -21,14 +21,15 @@ def test_scenarios(name):
     assert scenarios[1].formats["gain"] == fxq.Format(10, 9, rounding="ties-to-even")
 
 
-def test_results_lose_nothing_and_run_again():
-    for row in json.loads((STORED / "results-v1.json").read_text()):
+@pytest.mark.parametrize("name", ["results-v1.json", "results-v1-band.json"])
+def test_results_lose_nothing_and_run_again(name):
+    for row in json.loads((STORED / name).read_text()):
         result = from_row(row)
         assert row.items() <= result.as_row().items()
         assert fxq.run(result.scenario).se == pytest.approx(row["se"], abs=1e-3)
 
 
-@pytest.mark.parametrize("name", ["export-v1", "export-v2"])
+@pytest.mark.parametrize("name", ["export-v1", "export-v2", "export-v2-syndrome"])
 def test_an_export_replays(name):
     comparisons = fxq.check(STORED / name)
     assert comparisons and not any(comparison.mismatch for comparison in comparisons)
