@@ -61,7 +61,7 @@ def _unsigned(values: np.ndarray) -> np.ndarray:
 def _missing(values: np.ndarray, numbers: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Where the values are missing, by each of the ways to say so."""
     missing = {}
-    # NumPy 2.0 crashes when it compares byte-swapped integers with a Python one.
+    # NumPy 2.0 crashes when it compares byte-swapped integers with a Python one beyond their range.
     values = values.astype(values.dtype.newbyteorder("="), copy=False)
     with np.errstate(all="ignore"):
         for name in ("_FillValue", "missing_value"):
