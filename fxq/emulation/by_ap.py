@@ -110,7 +110,7 @@ def _emulated(drop: Drop) -> Iterator[tuple[int, _Figures]]:
             failures[ap] += emulator.path.failed_decodings - sum(failures)
     for ap, access_point in emulator.aps.items():
         bits, distortion = access_point.memory.cell_bits, lost[ap] / stored[ap] if stored[ap] else 0
-        overflows = emulator.overflows_by_ap[ap]
+        overflows = emulator.signal_overflows[ap].total()
         yield ap, _Figures(bits, distortion, overflows, wraps[ap], errors[ap].joint_se(), failures[ap])
 
 

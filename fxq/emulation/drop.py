@@ -41,7 +41,7 @@ class Drop:
         """`whitened` and `principal` as the APs plan with them: a mid-rise ADC's distortion is part of the noise."""
         if not (adc := self.setup.mid_rise_adc):
             return self.whitened, self.principal
-        channels = adc.effective_channel(self.whitened, row_powers(self.whitened))
+        channels = adc.effective_channel(self.whitened, self._antenna_powers)
         return channels, principal_components(channels)
 
     def symbols(self, start: int) -> np.ndarray:
@@ -53,7 +53,7 @@ class Drop:
     def receiver(self, symbols: np.ndarray, start: int) -> Callable[[DataPath, int], np.ndarray]:
         """For that image, a function from an AP to its ADC words."""
         sent = np.multiply(symbols[:, None], [[1 + 0j], [1j]], dtype=np.complex64).view(np.float32)
-        gains = gain_control(row_powers(self.whitened)) * (self.channels.noise**-0.5)[:, None, None]
+        gains = gain_control(self._antenna_powers) * (self.channels.noise**-0.5)[:, None, None]
         antennas, mid_rise = self.setup.antennas_per_ap, self.setup.mid_rise_adc
         edges, vectors = self.setup.band.edges, symbols.shape[1]
 
@@ -68,6 +68,10 @@ class Drop:
             return path.count("adc", words.reshape(antennas, vectors, 2), overflows)
 
         return adc_words
+
+    @cached_property
+    def _antenna_powers(self) -> np.ndarray:
+        return row_powers(self.whitened)
 
     def _draw(self, rng: np.random.Generator) -> Channels:
         setup, scenario = self.setup, self.setup.scenario

@@ -74,10 +74,6 @@ class Emulator:
         return all(ap.steps_are_positive for ap in self.aps.values()) and self.is_positive_at(self.topology.order[-1])
 
     @property
-    def overflows_by_ap(self) -> Counter[int]:
-        return Counter({index: counts.total() for index, counts in self.signal_overflows.items()})
-
-    @property
     def memory_used(self) -> float:
         """The largest share of its budget that an AP uses."""
         return max(ap.memory.bits / (self.sites[index].budget or 1) for index, ap in self.aps.items())
