@@ -48,6 +48,11 @@ def word_of(format: Format) -> tuple[int, int]:
     return format.width, format.rule[2]
 
 
+def table_words(table: np.ndarray, format: Format) -> np.ndarray:
+    """The nearest words in the format's range, whatever its modes: a table must stay sorted."""
+    return np.rint(table.astype(float) / format.step).clip(*format.word_range).astype(np.int32)
+
+
 def as_floats(values: np.ndarray) -> np.ndarray:
     """Complex rows as rows of I, Q, I, Q…"""
     return np.ascontiguousarray(values, complex).view(float)

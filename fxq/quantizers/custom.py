@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from fxq.errors import FxqError, whole_number
+from fxq.fixedpoint.blocks import table_words
 from fxq.fixedpoint.format import Format
 from fxq.quantizers.coder import Coder, Digits, in_rows
 from fxq.quantizers.packing import Run
@@ -61,7 +62,7 @@ class CustomCoder(Coder):
         values = self._call(self.quantizer.decode, digits[0].astype(np.int64), digits[0].size * self.dimension)
         if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
             raise FxqError(f"{self._name}.decode must give finite real numbers; I and Q are values of their own")
-        return np.rint(values[:count] / self.format.step).clip(*self.format.word_range).astype(np.int32)
+        return table_words(values[:count], self.format)
 
     @property
     def span(self) -> int:

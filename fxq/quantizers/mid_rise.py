@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fxq.fixedpoint.blocks import table_words
 from fxq.fixedpoint.format import Format
 from fxq.quantizers.scalar import gaussian_response
 from fxq.quantizers.uniform import gaussian_uniform
@@ -31,5 +32,5 @@ class MidRiseAdc(NamedTuple):
 def mid_rise_adc(bits: int, format: Format) -> MidRiseAdc:
     levels = gaussian_uniform(2**bits)
     gain, noise = gaussian_response(levels)
-    words = np.rint(levels / math.sqrt(gain**2 + noise) / format.step).clip(*format.word_range).astype(np.int32)
+    words = table_words(levels / math.sqrt(gain**2 + noise), format)
     return MidRiseAdc(float(levels[1] - levels[0]), words, noise / gain**2)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fxq.fixedpoint.format import Format
 from fxq.quantizers.catalogue import table_of
 from fxq.quantizers.coder import Coder
 from fxq.storage.allocation import allocate
@@ -114,8 +113,3 @@ class Menu:
 
     def coding(self, choices: np.ndarray) -> Coding:
         return Coding(self.codes, choices, self.responses.take(choices, axis=0))
-
-
-def table_words(table: np.ndarray, format: Format) -> np.ndarray:
-    """The nearest words in the format's range, whatever its modes: a table must stay sorted."""
-    return np.rint(table.astype(float) / format.step).clip(*format.word_range).astype(np.int32)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fxq.fixedpoint.blocks import table_words
 from fxq.fixedpoint.signals import Formats
 from fxq.network.band import band_of
 from fxq.quantizers.coder import measure_response
 from fxq.quantizers.uniform import gaussian_uniform
-from fxq.storage.codes import Response, table_words
+from fxq.storage.codes import Response
 from fxq.storage.schemes.block_float import block_float_menu
 from fxq.storage.schemes.kmeans import codebook_menu
 from fxq.storage.schemes.scalar import lloyd_menu, scalar_menu

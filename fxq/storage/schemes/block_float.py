@@ -4,9 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from fxq.fixedpoint.blocks import table_words
 from fxq.quantizers.block_float import MAX_EXPONENT, MAX_MANTISSA, BlockFloatCoder
 from fxq.quantizers.coder import measure_response
-from fxq.storage.codes import Code, Menu, Response, table_words
+from fxq.storage.codes import Code, Menu, Response
 from fxq.storage.plan import Plan, on_antennas
 from fxq.storage.site import Options, Site
 

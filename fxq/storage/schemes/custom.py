@@ -10,10 +10,11 @@ from typing import cast
 import numpy as np
 
 from fxq.errors import FxqError
+from fxq.fixedpoint.blocks import table_words
 from fxq.fixedpoint.signals import Formats
 from fxq.quantizers.coder import measure_response
 from fxq.quantizers.custom import CustomCoder, IndexQuantizer
-from fxq.storage.codes import Code, Menu, Response, table_words
+from fxq.storage.codes import Code, Menu, Response
 from fxq.storage.plan import Plan, on_antennas, on_principal_components
 from fxq.storage.schemes import REAL_SCHEMES, SCHEMES, Scheme
 from fxq.storage.site import Options, Site

@@ -8,11 +8,12 @@ from functools import lru_cache
 
 import numpy as np
 
+from fxq.fixedpoint.blocks import table_words
 from fxq.fixedpoint.format import Format
 from fxq.quantizers import pretrained
 from fxq.quantizers.kmeans import VectorCoder
 from fxq.quantizers.lloyd_max import lloyd_max
-from fxq.storage.codes import CONTINUED, Code, Coding, Menu, Response, table_words
+from fxq.storage.codes import CONTINUED, Code, Coding, Menu, Response
 from fxq.storage.plan import Plan, assemble
 from fxq.storage.schemes.scalar import lloyd_menu, scalar_codes
 from fxq.storage.site import Options, Site

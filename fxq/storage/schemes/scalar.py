@@ -5,11 +5,12 @@ from functools import lru_cache
 
 import numpy as np
 
+from fxq.fixedpoint.blocks import table_words
 from fxq.fixedpoint.format import Format
 from fxq.quantizers.lloyd_max import lloyd_max
 from fxq.quantizers.scalar import ScalarCoder, gaussian_response
 from fxq.quantizers.uniform import gaussian_uniform
-from fxq.storage.codes import Code, Menu, Response, table_words
+from fxq.storage.codes import Code, Menu, Response
 from fxq.storage.plan import Plan, on_antennas, on_principal_components, word_code
 from fxq.storage.site import Options, Site
 

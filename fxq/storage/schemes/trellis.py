@@ -2,10 +2,11 @@
 
 from functools import lru_cache
 
+from fxq.fixedpoint.blocks import table_words
 from fxq.quantizers import pretrained
 from fxq.quantizers.lloyd_max import lloyd_max
 from fxq.quantizers.trellis import TrellisCoder
-from fxq.storage.codes import Code, Menu, Response, table_words
+from fxq.storage.codes import Code, Menu, Response
 from fxq.storage.plan import Plan, assemble
 from fxq.storage.schemes.scalar import lloyd_menu, scalar_codes
 from fxq.storage.site import Options, Site
