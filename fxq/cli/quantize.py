@@ -41,7 +41,7 @@ def quantize(
     of the samples and scored on others.
     """
 
-    from fxq.files.capture import read_capture
+    from fxq.files.captures.read import read_capture
     from fxq.quantizers.bitstream_file import write_bitstream
     from fxq.quantizers.scoring import KINDS, MAX_BITS, Scorer
     from fxq.report.capture import print_scores, save_score_figure

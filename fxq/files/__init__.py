@@ -1,1 +1,4 @@
-"""Reading users' files and writing ours. Nothing here knows about radio."""
+"""Reading users' files and writing ours. Nothing here knows about radio.
+
+`arrays` reads arrays of numbers, `captures` reads IQ samples, and `output` writes. The other modules serve the readers.
+"""

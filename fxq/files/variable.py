@@ -22,7 +22,7 @@ class Variable:
     shape: tuple[int, ...]
     load: Callable[[], np.ndarray]
     attributes: Mapping[str, Any] = field(default_factory=dict)
-    """What the file says about the values; see `fxq.files.attributes`."""
+    """What the file says about the values; see `fxq.files.arrays.attributes`."""
     dimensions: tuple[str, ...] = ()
     """The file's names for the axes, if it has any."""
     is_coordinate: bool = False

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fxq.errors import FxqError
-from fxq.files.attributes import ATTRIBUTES, attribute_text
+from fxq.files.arrays.attributes import ATTRIBUTES, attribute_text
 from fxq.files.variable import Unreadable, Variable, check_size, is_numeric, with_records_joined
 
 if TYPE_CHECKING:

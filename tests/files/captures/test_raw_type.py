@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fxq.errors import FxqError
-from fxq.files.capture import read_capture
+from fxq.files.captures.read import read_capture
 
 TIME = np.arange(20_000)
 

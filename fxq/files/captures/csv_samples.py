@@ -6,9 +6,9 @@ import numpy as np
 
 from fxq.errors import FxqError
 from fxq.files.arrays import StoredArray
-from fxq.files.csv_columns import Column, bit_range, find_columns, named_columns
+from fxq.files.captures.csv_columns import Column, bit_range, find_columns, named_columns
+from fxq.files.captures.text_table import Row, Table
 from fxq.files.radix import Radix, is_unknown, likely_base, read_words
-from fxq.files.text_table import Row, Table
 from fxq.files.typed_numbers import parse_numbers
 from fxq.files.variable import join_parts
 

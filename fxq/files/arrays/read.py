@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from fxq.errors import FxqError
-from fxq.files.attributes import apply_attributes
-from fxq.files.choice import label, listing, named_arrays, only_array
-from fxq.files.hdf5_file import open_hdf5
-from fxq.files.matlab_file import open_matlab
-from fxq.files.netcdf_file import open_netcdf
-from fxq.files.numpy_file import open_npy, open_npz
+from fxq.files.arrays.attributes import apply_attributes
+from fxq.files.arrays.choice import label, listing, named_arrays, only_array
+from fxq.files.arrays.hdf5_file import open_hdf5
+from fxq.files.arrays.matlab_file import open_matlab
+from fxq.files.arrays.netcdf_file import open_netcdf
+from fxq.files.arrays.numpy_file import open_npy, open_npz
 from fxq.files.signatures import refuse_other_formats
 from fxq.files.source import existing_file, explaining_damage
 from fxq.files.text import is_text

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fxq.errors import FxqError, choose
+from fxq.files.captures.text_table import Row, Table
 from fxq.files.radix import BIT_RANGE
-from fxq.files.text_table import Row, Table
 from fxq.files.variable import as_parts
 
 _UNIT = re.compile(r"\s*[(\[].*")

@@ -8,11 +8,11 @@ from typing import Literal
 import numpy as np
 
 from fxq.errors import FxqError
-from fxq.files import sigmf_file
 from fxq.files.arrays import ARRAY_SUFFIXES, StoredArray, as_signal, is_array_file, read_array
-from fxq.files.csv_samples import read_csv
-from fxq.files.raw_samples import Datatype
-from fxq.files.raw_type import DEFAULT_TYPE, likely_type
+from fxq.files.captures import sigmf_file
+from fxq.files.captures.csv_samples import read_csv
+from fxq.files.captures.raw_samples import Datatype
+from fxq.files.captures.raw_type import DEFAULT_TYPE, likely_type
 from fxq.files.signatures import refuse_other_formats
 from fxq.files.source import existing_file, explaining_damage
 from fxq.files.text import is_text

@@ -15,7 +15,7 @@ import pytest
 import scipy.io
 
 from fxq.errors import FxqError
-from fxq.files.capture import read_capture
+from fxq.files.captures.read import read_capture
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fxq.files.attributes import ATTRIBUTES
+from fxq.files.arrays.attributes import ATTRIBUTES
 from fxq.files.variable import Unreadable, Variable, is_numeric
 
 # What NetCDF leaves where nothing was written, unless the variable has a _FillValue.

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from fxq.errors import FxqError
-from fxq.files.csv_samples import read_csv
+from fxq.files.captures.csv_samples import read_csv
 
 SAMPLES = [0.5 - 1.25j, -1200.5 + 3j, 0.001 + 0j]
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from fxq.errors import FxqError
 from fxq.files.arrays import StoredArray
-from fxq.files.raw_samples import Datatype
+from fxq.files.captures.raw_samples import Datatype
 from fxq.files.signatures import is_tar, refuse_other_formats
 from fxq.files.source import existing_file
 from fxq.files.text import MAX_TEXT_BYTES, read_text
