@@ -34,8 +34,8 @@ def table_of(coder: Coder) -> np.ndarray:
 
 
 def describe(coder: Coder) -> dict[str, Any]:
-    """The coder's kind and fields, as integers and lists of them."""
-    kind = next(name for name, known in CODERS.items() if type(coder) is known)
+    """The coder's kind and fields, as integers and lists of them. A kind covers its unnamed subclasses."""
+    kind = next(name for ancestor in type(coder).__mro__ for name, known in CODERS.items() if known is ancestor)
     return {"kind": kind} | {f.name: np.asarray(getattr(coder, f.name)).tolist() for f in fields(CODERS[kind])}
 
 

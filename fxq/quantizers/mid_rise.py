@@ -1,6 +1,7 @@
 """A low-resolution ADC: the best uniform quantizer for a Gaussian input."""
 
 import math
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -8,8 +9,29 @@ import numpy as np
 
 from fxq.fixedpoint.blocks import table_words
 from fxq.fixedpoint.format import Format
-from fxq.quantizers.scalar import gaussian_response
+from fxq.quantizers.scalar import ScalarCoder, gaussian_response
 from fxq.quantizers.uniform import gaussian_uniform
+
+STEP_FRACTION = 32
+
+
+@dataclass(frozen=True, eq=False)
+class MidRiseCoder(ScalarCoder):
+    """A scalar coder whose levels hardware computes, so that it holds no table. Files list them as any scalar coder's.
+
+    Level i of n is (i - (n - 1) / 2) · step, rounded to a word. The writer divides a word by that constant and the
+    reader multiplies a digit by it, each with one addition for each bit of the digit.
+    """
+
+    step: int  # in words, with STEP_FRACTION fraction bits
+
+    @property
+    def read_operations(self) -> float:
+        return self.operations
+
+    @property
+    def table_words(self) -> int:
+        return 0
 
 
 class MidRiseAdc(NamedTuple):
@@ -18,6 +40,7 @@ class MidRiseAdc(NamedTuple):
     step: float
     words: np.ndarray  # the levels in the adc format, scaled so that the output has unit variance too
     distortion: float  # var d / gain²
+    coder: ScalarCoder | None  # stores the words without loss; None if the format is too short to keep them apart
 
     def convert(self, values: np.ndarray) -> np.ndarray:
         codes = np.floor(values / self.step).astype(np.int32) + len(self.words) // 2
@@ -32,5 +55,16 @@ class MidRiseAdc(NamedTuple):
 def mid_rise_adc(bits: int, format: Format) -> MidRiseAdc:
     levels = gaussian_uniform(2**bits)
     gain, noise = gaussian_response(levels)
-    words = table_words(levels / math.sqrt(gain**2 + noise), format)
-    return MidRiseAdc(float(levels[1] - levels[0]), words, noise / gain**2)
+    step, deviation = float(levels[1] - levels[0]), math.sqrt(gain**2 + noise)
+    words = table_words(levels / deviation, format)
+    return MidRiseAdc(step, words, noise / gain**2, _lossless_coder(words, step / deviation / format.step))
+
+
+def _lossless_coder(words: np.ndarray, words_per_step: float) -> ScalarCoder | None:
+    """Only a format that clips the outermost levels, and so makes them uneven, costs a table."""
+    if not np.diff(words).all():
+        return None
+    step = round(words_per_step * 2**STEP_FRACTION)
+    half_steps = range(1 - words.size, words.size, 2)
+    computed = [(count * step + (1 << STEP_FRACTION)) >> (STEP_FRACTION + 1) for count in half_steps]
+    return MidRiseCoder(words, step) if words_per_step > 1 and computed == words.tolist() else ScalarCoder(words)

@@ -11,7 +11,6 @@ from fxq.fixedpoint.blocks import ScaledRows, word_of
 from fxq.fixedpoint.bounds import Bounds
 from fxq.fixedpoint.format import Format
 from fxq.quantizers.mid_rise import mid_rise_adc
-from fxq.quantizers.scalar import ScalarCoder
 from fxq.quantizers.word import WordCoder
 from fxq.storage.codes import Code, Coding, Menu, Response
 from fxq.storage.memory import Memory, Section
@@ -96,6 +95,6 @@ def word_code(format: Format) -> Code:
 @cache
 def adc_code(format: Format, adc_bits: int | None) -> Code:
     """A mid-rise ADC needs only its own bits, unless the format is too short to keep its levels apart."""
-    if adc_bits and np.diff(words := mid_rise_adc(adc_bits, format).words).all():
-        return Code(ScalarCoder(words), (Response(1.0, 0.0),))
+    if adc_bits and (coder := mid_rise_adc(adc_bits, format).coder):
+        return Code(coder, (Response(1.0, 0.0),))
     return word_code(format)

@@ -5,6 +5,8 @@ import pytest
 
 import fxq
 from fxq.emulation.drop import one_drop
+from fxq.fixedpoint.format import Format
+from fxq.quantizers.mid_rise import STEP_FRACTION, mid_rise_adc
 from fxq.storage.schemes import REAL_SCHEMES
 
 # The best uniform quantizers for a unit Gaussian: the step, and the mean squared error.
@@ -58,3 +60,22 @@ def test_an_export_replays(tmp_path):
     fxq.export(replace(NETWORK, adc_bits=1, samples=64), tmp_path / "golden")
     comparisons = fxq.check(tmp_path / "golden")
     assert comparisons and not any(comparison.mismatch for comparison in comparisons)
+
+
+@pytest.mark.parametrize("bits", range(1, 13))
+def test_its_codes_and_words_follow_from_each_other_without_a_table(bits):
+    for fraction in range(bits, 23):
+        adc = mid_rise_adc(bits, Format(4 + fraction, fraction))
+        codes = [(word << STEP_FRACTION) // adc.coder.step + 2 ** (bits - 1) for word in adc.words.tolist()]
+        assert adc.coder.table_words == 0 and codes == adc.coder.encode(adc.words)[0].tolist() == [*range(2**bits)]
+
+
+def test_levels_that_the_format_makes_uneven_still_cost_their_table():
+    assert mid_rise_adc(2, Format.parse("Q1.7")).coder.table_words == 16
+
+
+@pytest.mark.parametrize("memory_holds", ["samples", "all"])
+def test_it_takes_about_the_ram_of_plain_words_of_its_width(memory_holds):
+    point = replace(NETWORK, memory="512KB", memory_holds=memory_holds, max_levels=64)
+    plain, mid_rise = (fxq.cost(replace(point, **adc)) for adc in ({"formats": {"adc": "Q3.9"}}, {"adc_bits": 12}))
+    assert mid_rise.ram_bits == pytest.approx(plain.ram_bits, abs=2 * 8192)

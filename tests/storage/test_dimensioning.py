@@ -133,6 +133,6 @@ def test_merge_weights_that_do_not_fit_are_refused_and_sizing_stays_above_them()
     assert all(cost.ram_bits <= cost.memory_bits for cost in costs_by_ap(sized))
 
 
-def test_a_mid_rise_adcs_words_are_compressed_where_its_table_does_not_fit():
+def test_a_mid_rise_adcs_words_are_compressed_where_they_do_not_fit():
     result = run(scheme="pca-modulo", antennas=8, memory="4KB", adc_bits=8, max_levels=64)
     assert result.se > 0.8 * result.se_unlimited
