@@ -3,56 +3,101 @@
 import hashlib
 import logging
 import multiprocessing
+import pickle
 import re
+import uuid
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core.caching import FunctionCache, NullCache
 
 Function = TypeVar("Function", bound=Callable)
 _SIBLING_IMPORT = re.compile(rf"^from {__package__}\.(\w+) import", re.MULTILINE)
 _CACHE_FILE = re.compile(r"(?P<module>\w+)\..+_(?P<digest>[0-9a-f]{8})-\d+\.py.*\.nb[ic]")
+_UNKNOWN_NUMBA = f"they cannot be cached with numba {numba.__version__}, so update fxq or install an older numba"
 
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use and cache on disk, where there is a folder to cache in. `options` go to numba."""
-    # numba names a cache entry after the function, and would miss a change to a kernel in another file that it calls.
+    # A cache entry is named after the function, which alone would miss a change to it or to a kernel that it calls.
     function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename))}"
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
     compiled: Any = numba.njit(**options)(function)
-    try:
-        compiled._cache = _DiskCache(function)
-    except RuntimeError:  # neither the install nor the user's cache folder can be written
-        compiled._cache = _NoCache()
+    with suppress(Exception):  # numba's caches are private, and a kernel works without one
+        compiled._cache = _Cache(function, compiled._cache)
     return compiled
 
 
-class _DiskCache(FunctionCache):
-    """numba's cache, except that a damaged file or a full disk costs only the time to compile."""
+class _Cache:
+    """Takes the place of numba's cache. Whatever goes wrong in it costs only the time to compile.
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    numba numbers a kernel's files and lists them in an index, so two processes can give one number to different
+    signatures. Here there is no index: a file is named after its key, holds that key, and appears whole.
+    """
+
+    def __init__(self, function: Callable, no_cache: Any) -> None:
+        self._function, self._no_cache = function, no_cache
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._no_cache, name)
+
+    def load_overload(self, *request: Any, **options: Any) -> Any:
         try:
-            if (loaded := super().load_overload(signature, context)) is not None:
-                return loaded
-        except Exception:  # unpickling a damaged file raises errors of every class
-            with suppress(OSError):
-                self.flush()
+            signature, context = request
+            context.refresh()
+            key, path = self._entry(signature, context.codegen())
+        except RuntimeError:  # neither the install nor the user's cache folder can be written
+            _announce("set NUMBA_CACHE_DIR to a writable folder to keep them for later runs")
+            return None
+        except Exception:
+            _announce(_UNKNOWN_NUMBA)
+            return None
+        with suppress(Exception):  # unpickling a damaged file raises errors of every class
+            stored_key, payload = pickle.loads(path.read_bytes())
+            if stored_key == key:
+                return self._numba.rebuild(context, payload)
+        _remove_outdated(path.parent, Path(self._function.__code__.co_filename).parent)
         _announce("they are cached for later runs")
-        _remove_outdated(Path(self.cache_path), Path(self._py_func.__code__.co_filename).parent)
         return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):  # saving reads the index too, which may still be damaged
-            super().save_overload(signature, compiled)
+    def save_overload(self, *result: Any, **options: Any) -> None:
+        try:
+            from numba.core.serialize import dumps
+
+            signature, compiled = result
+            key, path = self._entry(signature, compiled.codegen)
+            if self._numba.check_cachable(compiled):
+                _write_whole(path, dumps((key, self._numba.reduce(compiled))))
+        except (OSError, RuntimeError):  # a full disk, or no folder
+            pass
+        except Exception:
+            _announce(_UNKNOWN_NUMBA)
+
+    @cached_property
+    def _numba(self) -> Any:
+        """What numba has for finding a folder, and for turning compiled code into data and back."""
+        from numba.core.caching import CompileResultCacheImpl
+
+        return CompileResultCacheImpl(self._function)
+
+    def _entry(self, signature: Any, codegen: Any) -> tuple[tuple, Path]:
+        """The key and the file for that signature on this CPU. The kernel's name holds the digest of its source."""
+        key = signature, codegen.magic_tuple(), numba.__version__
+        name = f"{self._numba.filename_base}.{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.nbc"
+        return key, Path(self._numba.locator.get_cache_path(), name)
 
 
-class _NoCache(NullCache):
-    def load_overload(self, signature: Any, context: Any) -> None:
-        _announce("set NUMBA_CACHE_DIR to a writable folder to keep them for later runs")
+def _write_whole(path: Path, data: bytes) -> None:
+    draft = path.with_name(f"{uuid.uuid4().hex}.tmp")
+    try:
+        draft.write_bytes(data)
+        draft.replace(path)
+    except BaseException:
+        draft.unlink(missing_ok=True)
+        raise
 
 
 @cache
