@@ -1,7 +1,7 @@
 """A user's own quantizer as a coder."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,10 +9,16 @@ import numpy as np
 from fxq.errors import FxqError, whole_number
 from fxq.fixedpoint.blocks import table_words
 from fxq.fixedpoint.format import Format
+from fxq.quantizers.catalogue import TABLES
 from fxq.quantizers.coder import Coder, Digits, in_rows
 from fxq.quantizers.packing import Run
+from fxq.quantizers.quantizer import Quantizer
 
 MAX_SIZE, MAX_DIMENSION = 1 << 26, 1024
+# A decoder that aims at the values themselves stays within these, and is left exactly as it is.
+MAX_DEVIATION = 1.1  # of its output, beyond which the formats begin to clip
+MAX_SCALE = 2  # the factor that would bring its output nearest to the values
+MAX_BIAS = 0.01  # the share of its error's power that is constant
 
 
 class IndexQuantizer(Protocol):
@@ -27,21 +33,26 @@ class IndexQuantizer(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class CustomCoder(Coder):
-    """Words in `format` go to the quantizer as floats, and what it decodes is rounded to that format."""
+    """Words in `format` go to the quantizer as floats. (decoded - offset) · scale is rounded to that format."""
 
     quantizer: IndexQuantizer
     size: int
     dimension: int
     format: Format
+    offset: np.ndarray | float = 0.0  # for each real of an index
+    scale: float = 1.0
 
     @classmethod
-    def of(cls, quantizer: Any, format: Format) -> "CustomCoder":
+    def of(cls, quantizer: Any, format: Format, trial: np.ndarray) -> "CustomCoder":
+        """With the offset and the scale that the quantizer shows on the `trial` words."""
         name = type(quantizer).__name__
         if missing := [member for member in ("size", "encode", "decode") if not hasattr(quantizer, member)]:
             raise FxqError(f"a {name} has no {missing[0]}; give quantizers with size, encode and decode")
         size = whole_number(f"the size of a {name}", quantizer.size, 2, MAX_SIZE)
         dimension = whole_number(f"the dimension of a {name}", getattr(quantizer, "dimension", 1), 1, MAX_DIMENSION)
-        return cls(quantizer, size, dimension, format)
+        coder = cls(quantizer, size, dimension, format)
+        offset, scale = _correction(in_rows(trial, dimension) * format.step, coder._decoded(coder.encode(trial)))
+        return replace(coder, offset=offset, scale=scale)
 
     def layout(self, count: int) -> list[Run]:
         return [Run(self.size, -(-count // self.dimension))]
@@ -59,10 +70,15 @@ class CustomCoder(Coder):
         return [indices.astype(np.int32)]
 
     def decode(self, digits: Digits, count: int, prediction: np.ndarray | None = None) -> np.ndarray:
+        corrected = (self._decoded(digits) - self.offset) * self.scale
+        return table_words(corrected.reshape(-1)[:count], self.format)
+
+    def _decoded(self, digits: Digits) -> np.ndarray:
+        """As the quantizer gives them, in a row for each index."""
         values = self._call(self.quantizer.decode, digits[0].astype(np.int64), digits[0].size * self.dimension)
         if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
             raise FxqError(f"{self._name}.decode must give finite real numbers; I and Q are values of their own")
-        return table_words(values[:count], self.format)
+        return values.astype(float).reshape(-1, self.dimension)
 
     @property
     def span(self) -> int:
@@ -81,3 +97,46 @@ class CustomCoder(Coder):
         if result.size != count:
             raise FxqError(f"{where} gave {result.size} values for shape {argument.shape}; it must give {count}")
         return result
+
+
+def coder_for(quantizer: IndexQuantizer | Quantizer, format: Format, trial: np.ndarray) -> Coder:
+    """For words of that format. `trial` holds some that are Gaussian, with unit variance."""
+    if not isinstance(quantizer, Quantizer):
+        return CustomCoder.of(quantizer, format, trial)
+    values = trial * format.step
+    decoded = quantizer.decode(quantizer.encode(values))
+    if _correction(values[:, None], decoded[:, None])[1] != 1 or decoded.mean() ** 2 > MAX_BIAS:
+        raise FxqError(
+            f"this {type(quantizer).__name__} is not for values of zero mean and unit variance, which a scheme gets;"
+            " design it with std=1, or on such samples"
+        )
+    return _with_table(quantizer._coder, quantizer._values, format)
+
+
+def in_format(coder: Coder, old: Format, new: Format) -> Coder:
+    """A coder that `coder_for` made for the old format, for words of the new one."""
+    if isinstance(coder, CustomCoder):
+        return replace(coder, format=new)
+    return _with_table(coder, lambda words: words * old.step, new)
+
+
+def _with_table(coder: Any, values_of: Callable[[np.ndarray], np.ndarray], format: Format) -> Coder:
+    """With the values that its table's words stand for, as words of that format."""
+    tables = {name: values_of(getattr(coder, name)) for name in TABLES if hasattr(coder, name)}
+    return replace(coder, **{name: table_words(table, format) for name, table in tables.items()})
+
+
+def _correction(values: np.ndarray, decoded: np.ndarray) -> tuple[np.ndarray | float, float]:
+    """The offset and the scale that bring the decoded rows to the values. Each is neutral where it is not needed.
+
+    RLS allows for any gain, but neither for a constant error, which adds up over the APs, nor for clipped words.
+    """
+    deviations, variations = values - values.mean(axis=0), decoded - decoded.mean(axis=0)
+    covariance, power = np.mean(deviations * variations), np.mean(variations**2)
+    if not np.ptp(decoded, axis=0).any() or not power:  # it tells nothing
+        return 0.0, 1.0
+    errors = decoded - covariance / np.mean(deviations**2) * values
+    bias, scale = errors.mean(axis=0), float(covariance / power)
+    is_centred = np.mean(bias**2) <= MAX_BIAS * np.mean(errors**2)
+    is_to_scale = 0 < scale <= MAX_SCALE and power <= MAX_DEVIATION**2
+    return 0.0 if is_centred else bias, 1.0 if is_to_scale else scale

@@ -67,6 +67,7 @@ def test_a_changed_quantizer_is_not_resumed(tmp_path):
         ({"encode": np.sign}, "integers from 0 to 1"),
         ({"encode": lambda values: [0]}, "gave 1 values"),
         ({"decode": lambda indices: indices * np.nan}, "finite real"),
+        ({"decode": lambda indices: indices * 0 + 0.3}, "does not follow"),
         ({"decode": lambda indices: 1 // 0}, "raised ZeroDivisionError"),
     ],
 )
@@ -110,3 +111,48 @@ def test_a_faulty_plugin_is_named_in_one_line(command, tmp_path, source, message
     (tmp_path / "mine.py").write_text(source)
     status, _, errors = command("run --plugin mine.py")
     assert (status, errors.count("\n"), message in errors) == (2, 1, True)
+
+
+class Distorted(Nearest):
+    def __init__(self, codebook, scale, offset):
+        super().__init__(codebook)
+        self.decode = lambda indices: scale * self.codebook[indices] + offset
+
+
+@pytest.mark.parametrize("rotate", [True, False])
+@pytest.mark.parametrize(("scale", "offset"), [(-1, 0), (4, 0), (1e4, 0), (1e-3, 0), (1, 0.3), (-127, 128)])
+def test_a_decode_that_is_scaled_offset_or_negated_is_corrected(rotate, scale, offset):
+    fxq.add_scheme("plain", lloyd_max(), rotate=rotate)
+    fxq.add_scheme("mine", [Distorted(each.codebook, scale, offset) for each in lloyd_max()], rotate=rotate)
+    mine, plain = fxq.sweep(replace(SMALL, snr=15).vary(scheme=["mine", "plain"]), jobs=1)
+    assert mine.se == pytest.approx(plain.se, abs=0.003) and mine.overflows == plain.overflows
+
+
+def test_each_real_of_a_vector_may_have_its_own_offset(rng):
+    codebook = rng.standard_normal((64, 2))
+    for name, offset in (("plain", 0), ("mine", [2, -2])):
+        fxq.add_scheme(name, Distorted(codebook, 1, offset))
+    mine, plain = fxq.sweep(SMALL.vary(scheme=["mine", "plain"]), jobs=1)
+    assert mine.se == pytest.approx(plain.se, abs=0.01)
+
+
+@pytest.mark.parametrize(("rotate", "built_in"), [(True, "pca-lloyd"), (False, "ec-lloyd")])
+def test_it_takes_fxqs_own_scalar_quantizers(rotate, built_in):
+    fxq.add_scheme("mine", [fxq.LloydMaxQuantizer(2**bits) for bits in range(1, 7)], rotate=rotate)
+    mine, theirs = fxq.sweep(replace(SMALL, max_levels=64, drops=16).vary(scheme=["mine", built_in]), jobs=1)
+    assert mine.se == pytest.approx(theirs.se, abs=0.02)
+
+
+def test_fxqs_own_quantizers_rank_as_their_distortions_do():
+    own = fxq.UniformQuantizer(4), fxq.KMeansQuantizer(256, 4), fxq.TrellisQuantizer(2, states=256)
+    rates = []
+    for quantizer in own:
+        fxq.add_scheme("mine", quantizer)
+        rates.append(fxq.run(replace(SMALL, scheme="mine", snr=15, samples=2048), jobs=1).se)
+    assert rates[0] + 0.03 < rates[1] < rates[2] - 0.03
+
+
+def test_one_of_fxqs_own_for_other_values_is_refused(rng):
+    for design in ({"std": 100}, {"std": 0.01}, {"samples": rng.normal(2, 1, 1000)}):
+        with pytest.raises(fxq.FxqError, match="unit variance"):
+            fxq.add_scheme("mine", fxq.LloydMaxQuantizer(4, **design))

@@ -3,29 +3,31 @@
 import hashlib
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import lru_cache, partial
-from typing import cast
 
 import numpy as np
 
 from fxq.errors import FxqError
 from fxq.fixedpoint.blocks import table_words
 from fxq.fixedpoint.signals import Formats
-from fxq.quantizers.coder import measure_response
-from fxq.quantizers.custom import CustomCoder, IndexQuantizer
+from fxq.quantizers.coder import Coder, measure_response
+from fxq.quantizers.custom import IndexQuantizer, coder_for, in_format
+from fxq.quantizers.quantizer import Quantizer
+from fxq.quantizers.trellis import TrellisCoder
 from fxq.storage.codes import Code, Menu, Response
 from fxq.storage.plan import Plan, on_antennas, on_principal_components
 from fxq.storage.schemes import REAL_SCHEMES, SCHEMES, Scheme
 from fxq.storage.site import Options, Site
 
 TRIAL_REALS = 1 << 17
+LEAST_GAIN = 0.01  # no menu takes a code with less
+_TRIAL_FORMAT = Formats().reconstruction
 
 
-def add_scheme(name: str, quantizers: Iterable[IndexQuantizer], *, rotate: bool = True) -> None:
+def add_scheme(name: str, quantizers: Iterable[IndexQuantizer | Quantizer], *, rotate: bool = True) -> None:
     """Make your own quantizers a storage scheme, which any scenario of this process can then name.
 
-    A quantizer is any object with:
+    A quantizer is one of fxq's own, such as a `LloydMaxQuantizer`, or any object with:
 
     - `size`: the number of different indices, 2 to 2²⁶;
     - `dimension` (optional, 1): the reals that one index stands for;
@@ -35,6 +37,7 @@ def add_scheme(name: str, quantizers: Iterable[IndexQuantizer], *, rotate: bool 
     The values are the I and Q of one component in turn, scaled to unit variance. fxq packs the indices, at
     log2(size) / dimension bits for each real, and gives each component the quantizer that serves it best within the
     budget. It tells RLS the gain a and the variance of d in decode(encode(x)) = a·x + d, measured on Gaussian values.
+    A `decode` that is scaled, offset or negated is corrected.
 
     Args:
         name: lower-case letters, digits and hyphens. Adding a name again replaces that scheme.
@@ -54,22 +57,26 @@ def add_scheme(name: str, quantizers: Iterable[IndexQuantizer], *, rotate: bool 
         raise FxqError(f"{name!r} cannot name a scheme; use lower-case letters, digits and hyphens")
     if name in SCHEMES and not SCHEMES[name].fingerprint:
         raise FxqError(f"{name} is one of fxq's own schemes; choose another name")
-    format = Formats().reconstruction
-    coders = [
-        CustomCoder.of(each, format) for each in (quantizers if isinstance(quantizers, Iterable) else [quantizers])
-    ]
-    if not coders:
+    given = tuple(quantizers) if isinstance(quantizers, Iterable) else (quantizers,)
+    if not given:
         raise FxqError(f"{name} has no quantizers; give at least one")
-    words = table_words(np.random.default_rng(0).standard_normal(TRIAL_REALS), format)
-    responses = [Response(*(value.item() for value in measure_response(coder, words))) for coder in coders]
+    words = table_words(np.random.default_rng(0).standard_normal(TRIAL_REALS), _TRIAL_FORMAT)
+    codes = tuple(_measured(coder_for(quantizer, _TRIAL_FORMAT, words), words) for quantizer in given)
+    if all(code.responses[0].gain <= LEAST_GAIN for code in codes):
+        raise FxqError(f"what {name}'s quantizers decode does not follow what they encode; mend encode or decode")
 
-    codes = [Code(coder, (response,), coder.dimension > 2) for coder, response in zip(coders, responses, strict=True)]
-    plan = partial(_plan, tuple(codes), rotate)
+    plan = partial(_plan, codes, rotate)
     # A sweep resumes only with quantizers that behave as they did.
-    behaviour = repr([rotate, responses, [(coder.size, coder.dimension) for coder in coders]])
+    behaviour = repr([rotate, [(code.responses, code.coder.layout(TRIAL_REALS)) for code in codes]])
     SCHEMES[name] = Scheme(plan, element_wise=not rotate, fingerprint=hashlib.sha256(behaviour.encode()).hexdigest())
     if name not in REAL_SCHEMES:
         REAL_SCHEMES.append(name)
+
+
+def _measured(coder: Coder, words: np.ndarray) -> Code:
+    gain, noise = measure_response(coder, words)
+    spans_subcarriers = coder.span > 2 or isinstance(coder, TrellisCoder)
+    return Code(coder, (Response(gain.item(), noise.item()),), spans_subcarriers)
 
 
 def _plan(codes: tuple[Code, ...], rotate: bool, site: Site) -> Plan:
@@ -79,4 +86,4 @@ def _plan(codes: tuple[Code, ...], rotate: bool, site: Site) -> Plan:
 @lru_cache(32)
 def _menu(codes: tuple[Code, ...], rotate: bool, options: Options) -> Menu:
     source = options.formats.reconstruction if rotate else options.formats.adc
-    return Menu((code._replace(coder=replace(cast(CustomCoder, code.coder), format=source)) for code in codes), options)
+    return Menu((code._replace(coder=in_format(code.coder, _TRIAL_FORMAT, source)) for code in codes), options)
