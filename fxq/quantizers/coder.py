@@ -1,7 +1,8 @@
 """The integer heart of every quantizer."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,6 +10,22 @@ from fxq.quantizers.packing import Run, total_bits
 
 Digits = Sequence[np.ndarray]
 _MANY_WORDS = 24 << 20  # whole codewords and resource blocks
+
+
+class Trailer(ABC):
+    """Runs at the end of an image, from which the reader corrects the words of several sections together."""
+
+    runs: list[Run]
+    bits: int
+    words: int  # that it covers
+
+    @abstractmethod
+    def encode(self, levels: np.ndarray) -> Digits:
+        """The digits of `runs`, for the words that the reader should end with."""
+
+    @abstractmethod
+    def correct(self, digits: Digits, words: np.ndarray, prediction: np.ndarray) -> bool:
+        """Correct, in place, words that were decoded against that prediction. False if that fails."""
 
 
 class Coder(ABC):
@@ -19,6 +36,8 @@ class Coder(ABC):
     """
 
     reads_whole_symbols = False  # whether the reader needs all predictions of an OFDM symbol for its first word
+    # Makes one trailer for all sections of an image whose coders name it, from their periods and counts of words.
+    trailer: ClassVar[Callable[..., Trailer] | None] = None
 
     @abstractmethod
     def layout(self, count: int) -> list[Run]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fxq.quantizers.coder import Digits
+from fxq.quantizers.coder import Digits, Trailer
 from fxq.quantizers.ldpc import (
     CHECKS_PER_BIT,
     COLUMNS,
@@ -33,11 +33,45 @@ RATIO_BITS, MESSAGE_BITS = 13, 16  # for each word
 EDGE_OPERATIONS = 18  # in each iteration
 
 
+class Syndromes(Trailer):
+    """The syndromes of the two bit planes above the period, over the levels of several sections together."""
+
+    def __init__(self, periods: Sequence[int], counts: Sequence[int]) -> None:
+        """Each section has a period, which is a power of two, and a count of words."""
+        self.words = sum(counts)
+        self.codes = half_rate_code(self.words), array_code(self.words)
+        self.runs = [Run(2, code.checks) for code in self.codes]
+        self.bits = sum(code.checks for code in self.codes)
+        self._places, self._counts = np.array([period.bit_length() - 1 for period in periods], np.int32), counts
+
+    def encode(self, levels: np.ndarray) -> Digits:
+        periods = levels >> self._places.repeat(self._counts)
+        return [code.syndrome(periods >> plane & 1) for plane, code in enumerate(self.codes)]
+
+    def correct(self, digits: Digits, words: np.ndarray, prediction: np.ndarray) -> bool:
+        """Undo the wraps, one plane after the other.
+
+        After a failure the words become their predictions, and so move no estimate. Later APs have left room for
+        that, but not for the few wild errors that keeping them would give.
+        """
+        places = self._places.repeat(self._counts)
+        for code, syndrome, peak in zip(self.codes, digits, PEAK_RATIOS, strict=True):
+            ratios = np.full(code.length, KNOWN_ZERO, np.int16)
+            plane_ratios(words, prediction, places, peak, ratios)
+            if not code.decode(ratios, syndrome):
+                words[:] = prediction
+                return False
+            unwrap(words, prediction, places, ratios)
+            places += 1
+        return True
+
+
 @dataclass(frozen=True)
 class SyndromeCoder(ModuloTrellisCoder):
     """A modulo trellis coder whose words the image's `Syndromes` cover. Its modulus is a power of two."""
 
     reads_whole_symbols = True
+    trailer = Syndromes
 
     def bits(self, count: int) -> int:
         """With the words' share of the syndromes, which `layout` leaves out."""
@@ -58,40 +92,6 @@ class SyndromeCoder(ModuloTrellisCoder):
             "LDPC ratios": words * RATIO_BITS,
             "LDPC messages": words * MESSAGE_BITS,
         }
-
-
-class Syndromes:
-    """The syndromes of the two bit planes above the period, over the levels of several sections together."""
-
-    def __init__(self, periods: Sequence[int], counts: Sequence[int]) -> None:
-        """Each section has a period, which is a power of two, and a count of words."""
-        self.words = sum(counts)
-        self.codes = half_rate_code(self.words), array_code(self.words)
-        self.runs = [Run(2, code.checks) for code in self.codes]
-        self.bits = sum(code.checks for code in self.codes)
-        self._places, self._counts = np.array([period.bit_length() - 1 for period in periods], np.int32), counts
-
-    def encode(self, levels: np.ndarray) -> Digits:
-        """The digits of `runs`, for the levels that the writer chose."""
-        periods = levels >> self._places.repeat(self._counts)
-        return [code.syndrome(periods >> plane & 1) for plane, code in enumerate(self.codes)]
-
-    def correct(self, digits: Digits, words: np.ndarray, prediction: np.ndarray) -> bool:
-        """Undo the wraps, in place, of words that were decoded against that prediction. False if a decoding fails.
-
-        After a failure the words become their predictions, and so move no estimate. Later APs have left room for
-        that, but not for the few wild errors that keeping them would give.
-        """
-        places = self._places.repeat(self._counts)
-        for code, syndrome, peak in zip(self.codes, digits, PEAK_RATIOS, strict=True):
-            ratios = np.full(code.length, KNOWN_ZERO, np.int16)
-            plane_ratios(words, prediction, places, peak, ratios)
-            if not code.decode(ratios, syndrome):
-                words[:] = prediction
-                return False
-            unwrap(words, prediction, places, ratios)
-            places += 1
-        return True
 
 
 def shortest_period(words: float, growth: float = 1.0) -> float:

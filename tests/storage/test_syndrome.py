@@ -64,7 +64,7 @@ def test_only_an_adc_that_dominates_the_noise_makes_it_fall_back(channel):
 )
 def test_a_failed_decoding_stays_at_its_ap(monkeypatch, settings):
     emulator = emulator_of(replace(SMALL, **settings))
-    coded = [ap.memory.syndromes for ap in emulator.aps.values() if ap.memory.syndromes]
+    coded = [syndromes for ap in emulator.aps.values() for syndromes in ap.memory.trailers]
     assert len(coded) >= 6
     failures = []
     for syndromes in coded:
@@ -80,7 +80,7 @@ def test_a_failed_decoding_stays_at_its_ap(monkeypatch, settings):
 def test_without_the_margin_it_would_run_down_the_chain(monkeypatch):
     monkeypatch.setattr("fxq.storage.schemes.syndrome.rows_at_risk", lambda *_: None)
     emulator = emulator_of(replace(SMALL, **BAND))
-    spoil(monkeypatch, emulator.aps[2].memory.syndromes)
+    spoil(monkeypatch, *emulator.aps[2].memory.trailers)
     emulate(emulator, Tally())
     assert emulator.path.failed_decodings > 4
 
@@ -89,7 +89,7 @@ def test_the_margin_is_the_error_that_a_failure_really_adds(monkeypatch):
     """Measured on the principal components of the second AP after the one that fails."""
     emulator = Emulator(one_drop(replace(SMALL, samples=4096, subcarriers=4096, memory="16KB"), 0), keep=range(12))
     failed = next(index for index, plan in emulator.plans.items() if plan.at_risk is not None)
-    spoil(monkeypatch, emulator.aps[failed].memory.syndromes)
+    spoil(monkeypatch, *emulator.aps[failed].memory.trailers)
     symbols, traces = next(emulator.images())
     trace, later = dict(traces)[failed + 1], failed + 2
     gamma = emulator.rls.covariance(emulator.path, emulator.covariances[later].incoming)
@@ -106,7 +106,7 @@ def test_the_margin_is_the_error_that_a_failure_really_adds(monkeypatch):
 def test_failures_are_counted_in_a_run_and_for_each_ap(monkeypatch, command):
     monkeypatch.setattr(Syndromes, "correct", lambda *_: False)
     scenario = replace(SMALL, drops=1, samples=2048)
-    expected = [2 * bool(ap.memory.syndromes) for ap in emulator_of(scenario).aps.values()]
+    expected = [2 * len(ap.memory.trailers) for ap in emulator_of(scenario).aps.values()]
     assert [row["failed_decodings"] for row in fxq.by_ap(scenario)] == expected
     assert fxq.run(scenario, jobs=1).failed_decodings == sum(expected) > 0
     assert "decodings" in command("run --scheme pca-syndrome --aps 16 --samples 512 --drops 1 --jobs 1")[1]
