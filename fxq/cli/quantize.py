@@ -17,7 +17,11 @@ _PATH = click.Path(path_type=Path)
 @click.command()
 @click.argument("file", type=_PATH)
 @click.option("--bits", default="1-8", metavar="LIST", help="Bits for each of I and Q: 4, 2,4,6 or 1-8 (default).")
-@click.option("--quantizer", metavar="LIST", help="Any of uniform, lloyd-max, k-means, trellis (default: all).")
+@click.option(
+    "--quantizer",
+    metavar="LIST",
+    help="Any of uniform, lloyd-max, k-means, trellis (default: those four) and bfp, O-RAN's block floating point.",
+)
 @click.option("--variable", metavar="NAME", help="The array or CSV column to read, or two as I,Q.")
 @click.option("--datatype", metavar="TYPE", help="The type of raw samples, such as ci16_le, cf32_le or cu8.")
 @click.option("--radix", metavar="NAME", help="How a text file's words are written, such as hex or hex,unsigned.")
@@ -43,13 +47,14 @@ def quantize(
 
     from fxq.files.captures.read import read_capture
     from fxq.quantizers.bitstream_file import write_bitstream
-    from fxq.quantizers.scoring import KINDS, MAX_BITS, Scorer
+    from fxq.quantizers.scoring import BLOCK_FLOAT, KINDS, MAX_BITS, MAX_MANTISSA, TRAINED, Scorer
     from fxq.report.capture import print_scores, save_score_figure
     from fxq.report.terminal import print_json, progress_bar
 
-    typed_kinds = quantizer.split(",") if quantizer else KINDS
+    typed_kinds = quantizer.split(",") if quantizer else TRAINED
     kinds = dict.fromkeys(choose("quantizer", kind, KINDS) for kind in typed_kinds)
-    cases = [(kind, rate) for kind in kinds for rate in _parse_bits(bits, MAX_BITS)]
+    rates = _parse_bits(bits, MAX_MANTISSA if BLOCK_FLOAT in kinds else MAX_BITS)
+    cases = [(kind, rate) for kind in kinds for rate in rates]
     if bitstream and len(cases) > 1:
         raise FxqError("a bitstream has one quantizer and one rate; add, say, --quantizer trellis --bits 4")
     capture = read_capture(file, variable=variable, datatype=datatype, radix=radix)

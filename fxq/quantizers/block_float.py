@@ -1,14 +1,17 @@
 """O-RAN block floating point."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from fxq.quantizers.coder import Coder, Digits, in_rows
 from fxq.quantizers.packing import Run
+from fxq.quantizers.quantizer import Quantizer
 from fxq_kernels.block_float import REALS, compress, expand
 
 MAX_EXPONENT, MAX_MANTISSA = 15, 16
+WORD_BITS = 16  # of the samples that O-RAN compresses
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,21 @@ class BlockFloatCoder(Coder):
         return words.reshape(-1)[:count].astype(np.int32)
 
     @property
+    def span(self) -> int:
+        return REALS
+
+    @property
     def operations(self) -> float:
         return 2
 
     def buffers(self, words: int, width: int) -> dict[str, int]:
         return {"resource block": REALS * width}  # its words wait for their exponent
+
+
+def block_float_quantizer(width: int, reals: np.ndarray) -> Quantizer:
+    """For these samples, as 16-bit words: with their peak in the top bit, less any low bits that are always zero."""
+    peak_exponent = math.frexp(max(reals.max(), -np.nextafter(reals.min(), np.inf)))[1]
+    step = 2.0 ** (peak_exponent + 1 - WORD_BITS)
+    used_bits = int(np.bitwise_or.reduce(np.floor(reals / step).astype(np.int32)))
+    lowest_used_bit = used_bits & -used_bits
+    return Quantizer(BlockFloatCoder(width), step * lowest_used_bit)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from fxq.errors import whole_number
 from fxq.quantizers import pretrained
 from fxq.quantizers.coder import Coder, Digits, in_rows
+from fxq.quantizers.lloyd_max import lloyd_max
 from fxq.quantizers.packing import Run
 from fxq.quantizers.quantizer import Quantizer, integer_table, not_converged, standardise
 from fxq_kernels.codewords import BATCH, search_all, search_near
@@ -146,7 +148,7 @@ def _fit(vectors: np.ndarray, size: int, iterations: int, start: np.ndarray | No
 
     distinct = np.unique(vectors, axis=0)
     if len(distinct) <= size:
-        return np.pad(distinct, ((0, size - len(distinct)), (0, 0)), mode="edge")
+        return _with_spare_words(distinct, size, vectors.reshape(-1))
     model = KMeans(size, n_init=1, max_iter=iterations, tol=1e-7 * size**1.5, random_state=0)
     if size <= 64 and len(vectors) * size <= 1 << 22:  # small codebooks have poor local minima, and are cheap
         model.set_params(n_init=8)
@@ -157,3 +159,15 @@ def _fit(vectors: np.ndarray, size: int, iterations: int, start: np.ndarray | No
     if model.n_iter_ >= iterations:
         raise not_converged("k-means", iterations)
     return model.cluster_centers_
+
+
+def _with_spare_words(seen: np.ndarray, size: int, samples: np.ndarray) -> np.ndarray:
+    """Spare words wait for vectors that the training did not see: a scalar quantizer's, where it saw the fewest."""
+    from scipy.spatial import KDTree
+
+    dimension = seen.shape[1]
+    levels = lloyd_max(int(size ** (1 / dimension) + 1e-9), samples)
+    grid = np.array(list(product(levels, repeat=dimension)))
+    distances = KDTree(seen).query(grid)[0]
+    words = np.concatenate([seen, grid[np.argsort(-distances, kind="stable")]])
+    return np.resize(words, (size, dimension))

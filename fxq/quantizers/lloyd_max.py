@@ -9,24 +9,22 @@ from scipy.special import ndtri
 
 from fxq.errors import whole_number
 from fxq.quantizers.quantizer import not_converged, standardise
-from fxq.quantizers.scalar import (
-    MAX_LEVELS,
-    ScalarQuantizer,
-    SortedSamples,
-    gaussian_cells,
-    gaussian_density,
-    midpoints,
-)
+from fxq.quantizers.scalar import MAX_LEVELS, ScalarQuantizer, gaussian_cells, gaussian_density, midpoints
+from fxq.quantizers.training import Training
+from fxq.quantizers.uniform import trained_uniform
+from fxq_kernels.partition import best_edges
 
 MAX_ITERATIONS = 20_000
+MAX_CODES = 4096  # for the exact design, whose time grows with their square
+SAMPLES_PER_CODE = 8  # with fewer on average, it would fit the samples and not their source
 
 
 class LloydMaxQuantizer(ScalarQuantizer):
     """A scalar quantizer whose levels are placed for the least mean squared error.
 
     Each real value x becomes the nearest of n levels, and each level is the centroid of its cell:
-    y_i = E[x | y_i is nearest to x]. On samples this gives a local optimum. The rate is log2(n) bits for each real
-    value, and n need not be a power of 2.
+    y_i = E[x | y_i is nearest to x]. On samples this gives a local optimum that is no worse than equal steps, and the
+    global one if they repeat a few values. The rate is log2(n) bits for each real value; n need not be a power of 2.
 
     Args:
         levels: Their number n, from 1 to 65,536.
@@ -57,7 +55,7 @@ class LloydMaxQuantizer(ScalarQuantizer):
 
 def lloyd_max(count: int, samples: np.ndarray | None = None, iterations: int = MAX_ITERATIONS) -> np.ndarray:
     """The levels for samples of unit variance, or for a unit Gaussian."""
-    return _newton(count, iterations) if samples is None else _lloyd(count, samples, iterations)
+    return _newton(count, iterations) if samples is None else _trained(count, Training(samples), iterations)
 
 
 @cache
@@ -81,16 +79,44 @@ def _newton(count: int, iterations: int) -> np.ndarray:
     raise not_converged("Lloyd-Max", iterations)
 
 
-def _lloyd(count: int, samples: np.ndarray, iterations: int) -> np.ndarray:
-    data = SortedSamples(samples)
-    distinct = np.unique(data.values)
-    if distinct.size <= count:
-        return np.pad(distinct, (0, count - distinct.size), mode="edge")
-    # Start from the optimum for many levels: their density is the cube root of the samples'.
+def _trained(count: int, data: Training, iterations: int) -> np.ndarray:
+    if data.codes.size <= count:
+        return _on_every_code(count, data)
+    if data.codes.size <= min(MAX_CODES, data.values.size / SAMPLES_PER_CODE):
+        return _exact(count, data)  # Lloyd's iteration sticks at once when a cell holds only a few codes
+    levels, uniform = _lloyd(_companded(count, data), data, iterations), trained_uniform(count, data)
+    return levels if data.error(levels) <= data.error(uniform) else _lloyd(uniform, data, iterations)
+
+
+def _on_every_code(count: int, data: Training) -> np.ndarray:
+    """Spare levels wait for the codes that the training did not see, from the middle of its range outward."""
+    if data.codes.size == 1:
+        return np.repeat(data.codes, count)
+    seen = np.rint((data.codes - data.codes[0]) / data.code_step)
+    middle = seen[-1] / 2
+    unseen = np.setdiff1d(np.rint(middle) + np.arange(-count, count), seen)
+    spare = unseen[np.argsort(np.abs(unseen - middle), kind="stable")[: count - seen.size]]
+    spare = spare.clip(-seen[-1], 2 * seen[-1])  # a table that reaches far beyond the samples loses precision
+    return np.sort(np.append(data.codes, data.codes[0] + spare * data.code_step))
+
+
+def _exact(count: int, data: Training) -> np.ndarray:
+    """The global optimum."""
+    mass, moment = data.cells(data.codes)
+    mass_below, moment_below = np.append(0, mass.cumsum()), np.append(0, moment.cumsum())
+    edges = best_edges(mass_below, moment_below, count)
+    return np.diff(moment_below[edges]) / np.diff(mass_below[edges])
+
+
+def _companded(count: int, data: Training) -> np.ndarray:
+    """The optimum for many levels: their density is the cube root of the samples'."""
     knots = np.quantile(data.values, (1 - np.cos(np.linspace(0, np.pi, 257))) / 2)
     shares = np.sin(np.pi * (np.arange(256) + 0.5) / 256)
     weight = np.append(0, np.cumsum(np.cbrt(shares * np.diff(knots) ** 2)))
-    levels = np.interp((np.arange(count) + 0.5) / count, weight / weight[-1], knots)
+    return np.interp((np.arange(count) + 0.5) / count, weight / weight[-1], knots)
+
+
+def _lloyd(levels: np.ndarray, data: Training, iterations: int) -> np.ndarray:
     for _ in range(iterations):
         mass, moment = data.cells(levels)
         centroids = np.sort(np.divide(moment, mass, out=levels.copy(), where=mass > 0))

@@ -161,7 +161,6 @@ def train_levels(
     key: pretrained.TrellisKey, samples: np.ndarray | None = None, iterations: int = MAX_ITERATIONS
 ) -> np.ndarray:
     """Lloyd-Max levels at their best scale, then moved to the centroids of the words that the trellis gives them."""
-    start = lloyd_max(4 * key.points, samples)
     data = np.random.default_rng(0).standard_normal(1 << 18) if samples is None else samples
     step = integer_table(data)[1]
     words = np.rint(data / step).astype(np.int32)
@@ -171,18 +170,30 @@ def train_levels(
         numbers = level_numbers(coder.encode(words), key.states, key.pace)
         return float(np.mean((levels[numbers] - data) ** 2)), numbers
 
-    levels = min((scale * start for scale in START_SCALES), key=lambda levels: assign(levels)[0])
+    def best(*designs: np.ndarray) -> np.ndarray:
+        return min(designs, key=lambda levels: assign(levels)[0])
+
+    def descend(levels: np.ndarray) -> np.ndarray:
+        previous = math.inf
+        for _ in range(iterations):
+            error, numbers = assign(levels)
+            if error >= previous * (1 - 1e-4):
+                return levels
+            counts = np.bincount(numbers, minlength=levels.size)
+            sums = np.bincount(numbers, data, levels.size)
+            levels, previous = np.sort(np.divide(sums, counts, out=levels.copy(), where=counts > 0)), error
+            if samples is None:
+                levels = (levels - levels[::-1]) / 2
+        raise not_converged("trellis", iterations)
+
+    start = lloyd_max(SUBSETS * key.points, samples)
+    levels = best(*(scale * start for scale in START_SCALES))
     # With few samples for each level, the centroids would fit the samples and not their source.
-    if data.size < (2000 if samples is None else 50) * levels.size:
+    if data.size >= (2000 if samples is None else 50) * levels.size:
+        levels = descend(levels)
+    if samples is None:
         return levels
-    previous = math.inf
-    for _ in range(iterations):
-        error, numbers = assign(levels)
-        if error >= previous * (1 - 1e-4):
-            return levels
-        counts = np.bincount(numbers, minlength=levels.size)
-        sums = np.bincount(numbers, data, levels.size)
-        levels, previous = np.sort(np.divide(sums, counts, out=levels.copy(), where=counts > 0)), error
-        if samples is None:
-            levels = (levels - levels[::-1]) / 2
-    raise not_converged("trellis", iterations)
+    # A state offers the even or the odd levels. With each level twice, the trellis is therefore a scalar quantizer,
+    # which wins where it has about a level for each of an ADC's codes.
+    scalar = np.repeat(lloyd_max(2 * key.points, samples), 2)
+    return best(scalar, levels)

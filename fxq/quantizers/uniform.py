@@ -1,5 +1,6 @@
 """Equally spaced levels with the best step."""
 
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -7,7 +8,10 @@ from numpy.typing import ArrayLike
 
 from fxq.errors import FxqError, whole_number
 from fxq.quantizers.quantizer import standardise
-from fxq.quantizers.scalar import MAX_LEVELS, ScalarQuantizer, SortedSamples, gaussian_cells
+from fxq.quantizers.scalar import MAX_LEVELS, ScalarQuantizer, gaussian_cells
+from fxq.quantizers.training import SAME_ERROR, Training
+
+MOST_CODES_IN_STEP = 8  # beyond that, it hardly matters how the steps fall among an ADC's codes
 
 
 class UniformQuantizer(ScalarQuantizer):
@@ -32,7 +36,7 @@ class UniformQuantizer(ScalarQuantizer):
     def __init__(self, levels: int, samples: ArrayLike | None = None, *, std: float = 1.0) -> None:
         count = whole_number("levels", levels, 1, MAX_LEVELS)
         unit, std, mean = standardise(samples, std, count)
-        super().__init__(gaussian_uniform(count) if unit is None else _trained(count, unit), std, mean)
+        super().__init__(gaussian_uniform(count) if unit is None else trained_uniform(count, Training(unit)), std, mean)
 
 
 @cache
@@ -51,25 +55,49 @@ def gaussian_uniform(count: int) -> np.ndarray:
     return brentq(slope, 2 / count, 14 / count, xtol=1e-9 / count) * grid
 
 
-def _trained(count: int, samples: np.ndarray) -> np.ndarray:
+def trained_uniform(count: int, data: Training) -> np.ndarray:
+    """The levels for samples of unit variance."""
     from scipy.optimize import minimize
 
-    data = SortedSamples(samples)
     grid = np.linspace(-0.5, 0.5, count)
     low, high = data.values[[0, -1]]
     if count == 1 or low == high:
         return np.zeros(count)
 
-    def error(centre_and_span: ArrayLike) -> float:
+    def levels(centre_and_span: ArrayLike) -> np.ndarray:
         centre, span = np.asarray(centre_and_span)
-        levels = centre + abs(span) * grid
-        mass, moment = data.cells(levels)
-        return 1 + levels @ (levels * mass - 2 * moment)
+        return centre + abs(span) * grid
+
+    def error(centre_and_span: ArrayLike) -> float:
+        return data.error(levels(centre_and_span))
 
     # Real captures have many local minima, so the descent starts from the best of a coarse search.
     spans = np.geomspace(0.5, high - low, 60)
-    start = min(((centre, span) for centre in (0, (low + high) / 2) for span in spans), key=error)
-    best = minimize(error, start, method="Nelder-Mead", options={"maxfev": 4000, "fatol": 1e-9})
-    if not best.success:
+    starts = [(centre, span) for centre in (0, (low + high) / 2) for span in spans]
+    # Bursts need a level on the quiet samples between them, where an even count would have a threshold.
+    quiet = np.median(data.values)
+    starts += [(quiet + side * span / (count - 1) / 2, span) for side in (-1, 1) for span in spans]
+    start = min(starts, key=error)
+    descent = minimize(error, start, method="Nelder-Mead", options={"maxfev": 4000, "fatol": 1e-9})
+    if not descent.success:
         raise FxqError("the uniform design did not converge; train on more samples")
-    return best.x[0] + abs(best.x[1]) * grid
+
+    # The first of equals is in step with the codes, and so also fits those that the training did not see.
+    designs = [*_in_step_with_codes(count, data, descent.x[0]), descent.x]
+    least = min(map(error, designs))
+    return levels(next(design for design in designs if error(design) <= least + SAME_ERROR))
+
+
+def _in_step_with_codes(count: int, data: Training, near: float) -> Iterator[tuple[float, float]]:
+    """Centres and spans whose levels lie on an ADC's codes or half way between. No descent finds such narrow minima."""
+    low, high = data.values[[0, -1]]
+    half_code = data.code_step / 2
+    # With levels to spare, several go to each code, since a table that reaches far beyond the samples loses precision.
+    levels_per_code = max(1, count * half_code // (high - low))
+    for codes_in_step in (1 / levels_per_code, *range(2, MOST_CODES_IN_STEP + 1)):
+        span = (count - 1) * codes_in_step * data.code_step
+        for centre in ((low + high) / 2, near):
+            halves_to_first = round((centre - span / 2 - low) / half_code)
+            for shift in (0, 1, -1, 2, -2):
+                first = low + (halves_to_first + shift) * half_code
+                yield first + span / 2, span

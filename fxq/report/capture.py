@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from fxq.quantizers.scoring import KINDS, Score
+from fxq.quantizers.scoring import BLOCK_FLOAT, EXPONENT_NOTE, KINDS, Score
 from fxq.report.figure import drawing, look
 from fxq.report.terminal import print_table
 
@@ -26,6 +26,8 @@ def print_scores(scores: Sequence[Score]) -> None:
             gaps.setdefault((score.quantizer, score.note), []).append(str(score.bits))
     for (kind, note), bits in gaps.items():
         print(f"No {kind} at {', '.join(bits)} bits: {note}.")
+    if any(score.quantizer == BLOCK_FLOAT for score in scores):
+        print(f"{BLOCK_FLOAT} {EXPONENT_NOTE}.")
 
 
 def save_score_figure(path: Path, scores: Sequence[Score], title: str) -> None:

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from fxq.errors import FxqError
-from fxq.quantizers.scoring import KINDS, MAX_REALS, Scorer
+from fxq.quantizers.scoring import MAX_REALS, TRAINED, Scorer
 
 
 def gaussian(rng, count):
@@ -30,7 +30,7 @@ def test_vectors_and_paths_gain_on_scalars_but_not_on_the_limit(rng):
     scorer = Scorer(gaussian(rng, 30_000))
     scalar, vector, trellis = (scorer.score(kind, 1) for kind in ("lloyd-max", "k-means", "trellis"))
     assert scalar.snr_db < vector.snr_db < trellis.snr_db < trellis.limit_db
-    assert [scorer.quantizer(kind, 1).bits for kind in KINDS] == [1] * 4
+    assert [scorer.quantizer(kind, 1).bits for kind in TRAINED] == [1] * 4
 
 
 def test_a_large_codebook_is_not_scored_on_what_it_memorised(rng):
@@ -62,3 +62,34 @@ def test_scores_without_an_snr_say_why(rng):
 def test_refusals(samples, message):
     with pytest.raises(FxqError, match=message):
         Scorer(samples)
+
+
+def block_float(words, width):
+    """O-RAN's compression and a decoder to the middle of the step, in Python integers."""
+    decoded = []
+    for start in range(0, len(words), 24):
+        block, exponent = words[start : start + 24], 0
+        while not all(-(2 ** (width - 1)) <= word >> exponent < 2 ** (width - 1) for word in block):
+            exponent += 1
+        decoded += [(word >> exponent << exponent) + 2**exponent // 2 for word in block]
+    return np.array(decoded)
+
+
+@pytest.mark.parametrize("scale", [1, 16, 2.0**-15])
+@pytest.mark.parametrize("width", [1, 6, 9, 14])
+def test_block_floating_point_is_scored_on_whole_resource_blocks(rng, width, scale):
+    loudness = np.repeat(rng.choice([30, 6000], 1500), 24)  # more than one segment of a bitstream
+    words = np.rint(rng.normal(0, loudness)).astype(int)
+    words[0] = -32768
+    expected, scorer = block_float(words.tolist(), width), Scorer((scale * words).astype(float).view(complex))
+    quantizer = scorer.quantizer("bfp", width)
+    np.testing.assert_array_equal(quantizer.decode(quantizer.encode(scale * words)), scale * expected)
+    assert quantizer.bits == pytest.approx(width + 1 / 3)
+    snr_db = 10 * np.log10(words.var() / np.mean((expected - words) ** 2))
+    assert scorer.score("bfp", width).snr_db == pytest.approx(snr_db, abs=0.01)
+
+
+def test_block_floating_point_loses_nothing_once_the_words_fit(rng):
+    scorer = Scorer(rng.integers(-2048, 2048, 2400) * 16)
+    assert [scorer.score("bfp", width).note == "lossless" for width in (11, 12, 16)] == [False, True, True]
+    assert "only bfp" in scorer.score("uniform", 13).note
