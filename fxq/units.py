@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Mapping
 from fractions import Fraction
 
 from fxq.errors import FxqError
@@ -18,7 +19,7 @@ _MEMORY_PREFIXES = {"": 1, "k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 4
 _UNLIMITED = {"inf", "+inf", "infinite", "infinity", "unlimited", "∞"}
 _LINEAR_POWER_DBM = {"kw": 60, "w": 30, "mw": 0, "uw": -30, "nw": -60, "pw": -90, "fw": -120}
 _LOGARITHMIC_POWER_DBM = {"dbm": 0, "dbw": 30}
-_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+_SECONDS = {"s": Fraction(1), "ms": Fraction(1, 10**3), "us": Fraction(1, 10**6), "ns": Fraction(1, 10**9)}
 
 
 def parse_memory(value: object) -> int | float:
@@ -92,15 +93,36 @@ def parse_decibels(value: object) -> float:
     return _within_range("ratio", value, float(number))
 
 
-def parse_duration(value: object) -> float:
+def parse_duration(value: object, may_be_zero: bool = False) -> float:
     """A positive time in seconds. The unit is required."""
-    examples = "40.96 us or 1 ms"
-    number, unit = _split("duration", value, examples)
-    if unit.lower() not in _PER_SECOND:
-        raise _bad_unit("duration", value, unit, examples)
-    if number <= 0:
-        raise FxqError(f"duration {value!r} is not above zero; write it like {examples}")
-    return float(number / _PER_SECOND[unit.lower()])
+    return _measure("duration", value, _SECONDS, "40.96 us or 1 ms", may_be_zero)
+
+
+def parse_symbols(value: object, symbol_time: float = 1, may_be_zero: bool = False) -> float:
+    """A time in OFDM symbols, from so many symbols or from a duration.
+
+    >>> parse_symbols("2 symbols", 40e-6), parse_symbols("10 us", 40e-6)
+    (2.0, 0.25)
+    """
+    units = {unit: seconds / Fraction(str(symbol_time)) for unit, seconds in _SECONDS.items()}
+    return _measure("duration", value, units | {"symbol": 1, "symbols": 1}, "2 us or 1 symbol", may_be_zero)
+
+
+def parse_frequency(value: object) -> float:
+    """A frequency in Hz. The unit is required, except for 0."""
+    return _measure("frequency", value, {"hz": 1, "khz": 1000}, "10 Hz", may_be_zero=True)
+
+
+def _measure(what: str, value: object, units: Mapping[str, Fraction | int], examples: str, may_be_zero: bool) -> float:
+    number, unit = _split(what, value, examples)
+    if may_be_zero and number == 0 and not unit:
+        return 0.0
+    if unit.lower() not in units:
+        raise _bad_unit(what, value, unit, examples)
+    if number < 0 or (number == 0 and not may_be_zero):
+        cause = "negative" if may_be_zero else "not above zero"
+        raise FxqError(f"{what} {value!r} is {cause}; write it like {examples}")
+    return float(number * units[unit.lower()])
 
 
 def _split(what: str, value: object, examples: str) -> tuple[Fraction, str]:

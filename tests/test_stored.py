@@ -8,6 +8,7 @@ import pytest
 
 import fxq
 from fxq.quantizers.bitstream_file import read_bitstream
+from fxq.scenarios.scenario import SETTINGS
 from fxq.sweeps.result import from_row
 
 STORED = Path(__file__).parent / "stored"
@@ -25,7 +26,10 @@ def test_scenarios(name):
 def test_results_lose_nothing_and_run_again(name):
     for row in json.loads((STORED / name).read_text()):
         result = from_row(row)
-        assert row.items() <= result.as_row().items()
+        again = result.as_row()
+        assert row["scenario"].items() <= again["scenario"].items()
+        assert row.items() <= (again | {"scenario": row["scenario"]}).items()
+        assert again["scenario"].keys() == SETTINGS.keys()
         assert fxq.run(result.scenario).se == pytest.approx(row["se"], abs=1e-3)
 
 

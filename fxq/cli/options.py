@@ -129,4 +129,4 @@ def _reading(scenario: Scenario) -> str:
     assert setup.file is not None
     scaled = "" if scenario.snr is None else f", scaled to {scenario.snr:g} dB"
     reading = f"Read {setup.file.reading}; mean link SNR {setup.file_snr:.1f} dB{scaled}"
-    return "\n".join([reading, *(f"notice: {notice}" for notice in setup.file.notices)])
+    return "\n".join([reading, *(f"notice: {notice}" for notice in setup.notices)])

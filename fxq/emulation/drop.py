@@ -7,14 +7,14 @@ import numpy as np
 
 from fxq.errors import whole_number
 from fxq.fixedpoint.blocks import DataPath
-from fxq.network.csi import Channels, estimate_channels, perfect_csi
+from fxq.network.csi import generated_channels, measured_channels
 from fxq.network.fading import Fading
 from fxq.network.symbols import modulate
 from fxq.scenarios.scenario import MAX_DROPS, QAM_ORDERS, Scenario
 from fxq.scenarios.setup import Setup, set_up
 from fxq.storage.site import gain_control
 from fxq.theory.principal import Components, principal_components, row_powers
-from fxq_kernels.front_end import add_signal, digitize, gaussians
+from fxq_kernels.front_end import digitize, gaussians
 
 
 class Drop:
@@ -23,10 +23,25 @@ class Drop:
         self.setup = setup
         # The users stand in the same places for every number of APs, which steadies the shape of a sweep.
         seeds = np.random.SeedSequence(setup.scenario.seed, spawn_key=(index,))
-        channel_seed, self._symbol_key, self._noise_key = seeds.generate_state(3, np.uint64)
+        channel_seed, self._symbol_key, self._noise_key, self._earlier_seed = seeds.generate_state(4, np.uint64)
         if (stored := setup.file_channels([index])) is not None:
             measured = stored[0]
-        self.channels = self._draw(np.random.default_rng(channel_seed)) if measured is None else perfect_csi(measured)
+        self._fading: Fading | None = None
+        if measured is None:
+            rng = np.random.default_rng(channel_seed)
+            self._fading = _place_users(setup, rng)
+            self.channels = generated_channels(self._fading, setup.motion, setup.scenario.pilots, rng)
+        else:
+            self.channels = measured_channels(measured, setup.runs, setup.band)
+
+    def earlier(self) -> "Drop":
+        """An earlier coherence time: the same users with other fading. Measured channels have only this one."""
+        if self._fading is None:
+            return self
+        earlier, rng = Drop.__new__(Drop), np.random.default_rng(self._earlier_seed)
+        earlier.setup = setup = self.setup
+        earlier.channels = generated_channels(self._fading, setup.motion, setup.scenario.pilots, rng)
+        return earlier
 
     @cached_property
     def whitened(self) -> np.ndarray:
@@ -52,34 +67,43 @@ class Drop:
 
     def receiver(self, symbols: np.ndarray, start: int) -> Callable[[DataPath, int], np.ndarray]:
         """For that image, a function from an AP to its ADC words."""
-        sent = np.multiply(symbols[:, None], [[1 + 0j], [1j]], dtype=np.complex64).view(np.float32)
-        gains = gain_control(self._antenna_powers) * (self.channels.noise**-0.5)[:, None, None]
-        antennas, mid_rise = self.setup.antennas_per_ap, self.setup.mid_rise_adc
-        edges, vectors = self.setup.band.edges, symbols.shape[1]
+        samples_at = self._samples(symbols, start)
+        gains = gain_control(self._antenna_powers) * (self.channels.noise**-0.5)[..., None]
+        mid_rise, edges = self.setup.mid_rise_adc, self.setup.band.edges
 
         def adc_words(path: DataPath, ap: int) -> np.ndarray:
-            received = gaussians(self._noise_key, ap * antennas, antennas, start, vectors).reshape(antennas, -1)
-            add_signal(received, self.channels.true[ap], edges, sent)
+            received = samples_at(ap).view(np.float32)
             if mid_rise:  # it clips by design, so that is no overflow
                 words = mid_rise.convert(received * gains[ap].T.repeat(2 * np.diff(edges), axis=1))
-                return path.count("adc", words.reshape(antennas, vectors, 2), 0)
+                return path.count("adc", words.reshape(len(words), -1, 2), 0)
             adc, words = path.formats.adc, np.empty(received.shape, np.int32)
             overflows = digitize(received, gains[ap], edges, adc.fraction, adc.rule, words)
-            return path.count("adc", words.reshape(antennas, vectors, 2), overflows)
+            return path.count("adc", words.reshape(len(words), -1, 2), overflows)
 
         return adc_words
+
+    def _samples(self, symbols: np.ndarray, start: int) -> Callable[[int], np.ndarray]:
+        """A function from an AP to what reaches its antennas, complex64 (antenna, vector)."""
+        antennas, vectors = self.setup.antennas_per_ap, self.setup.band.vectors
+        add_signal = self.channels.propagation.sending(symbols, start // vectors, self.setup.images)
+
+        def samples_at(ap: int) -> np.ndarray:
+            samples = gaussians(self._noise_key, ap * antennas, antennas, start, vectors).view(np.complex64)[..., 0]
+            add_signal(samples, ap)
+            return samples
+
+        return samples_at
 
     @cached_property
     def _antenna_powers(self) -> np.ndarray:
         return row_powers(self.whitened)
 
-    def _draw(self, rng: np.random.Generator) -> Channels:
-        setup, scenario = self.setup, self.setup.scenario
-        gains, azimuths = setup.geometry.draw_links(setup.aps, setup.users, rng)
-        gains *= setup.power_ratio if scenario.snr is None else 10 ** (scenario.snr / 10) / gains.mean()
-        fading = Fading(gains, azimuths if scenario.fading == "correlated" else None, setup.antennas_per_ap)
-        channels = fading.draw(rng, setup.band.blocks)
-        return estimate_channels(channels, fading, scenario.pilots, rng) if scenario.pilots else perfect_csi(channels)
+
+def _place_users(setup: Setup, rng: np.random.Generator) -> Fading:
+    scenario = setup.scenario
+    gains, azimuths = setup.geometry.draw_links(setup.aps, setup.users, rng)
+    gains *= setup.power_ratio if scenario.snr is None else 10 ** (scenario.snr / 10) / gains.mean()
+    return Fading(gains, azimuths if scenario.fading == "correlated" else None, setup.antennas_per_ap)
 
 
 def one_drop(scenario: Scenario, index: int) -> Drop:

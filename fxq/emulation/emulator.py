@@ -7,15 +7,13 @@ import numpy as np
 
 from fxq.emulation.access_point import AccessPoint, Covariances, Trace, join_branches
 from fxq.emulation.drop import Drop
-from fxq.emulation.hardware import hardware_of, options_of
+from fxq.emulation.firmware import plans
 from fxq.fixedpoint.blocks import DataPath
-from fxq.network.budget import image_budget
 from fxq.rls.fixed import FixedRls
 from fxq.rls.floating import FloatRls
 from fxq.rls.rls import Rls
-from fxq.storage.dimensioning import restrict
-from fxq.storage.plan import Plan, plan_within_budget
-from fxq.storage.site import Site, sites_of
+from fxq.storage.plan import Plan
+from fxq.storage.site import Site
 from fxq.theory import model
 from fxq.theory.measured_se import ExpectedErrors
 
@@ -38,7 +36,7 @@ class Emulator:
         self.signal_overflows: defaultdict[int, Counter[str]] = defaultdict(Counter)  # of each AP
         self._charged: Counter[str] = Counter()
         in_flight: dict[int, np.ndarray] = {}
-        for site, plan in _plans(drop, path):
+        for site, plan in plans(drop):
             index = site.number
             arrivals = [in_flight.pop(child) for child in self.topology.children[index]]
             merges, merged, gamma = join_branches(self.rls, path, arrivals)
@@ -93,28 +91,3 @@ class Emulator:
             if count > self._charged[signal]:
                 self.signal_overflows[index][signal] += count - self._charged[signal]
                 self._charged[signal] = count
-
-
-def _plans(drop: Drop, path: DataPath) -> Iterator[tuple[Site, Plan]]:
-    """The firmware's part. It works in floats from CSI alone, so both arithmetics get the same tables."""
-    setup = drop.setup
-    budgets = [image_budget(bits, setup.band.vectors) for bits in setup.bits_per_vector]
-    sites = sites_of(*drop.behind_adc(), budgets, options_of(setup))
-    if setup.holds_all:
-        sites = list(map(restrict, sites, hardware_of(setup)))
-    planner, firmware = setup.scheme.load(), FloatRls(setup.users, setup.band)
-    gammas: dict[int, np.ndarray] = {}
-    at_risk: dict[int, tuple[np.ndarray, ...]] = {}
-    csi_errors = (1 - 1 / drop.channels.noise).tolist()
-    for index in setup.topology.order:
-        site, children = sites[index], setup.topology.children[index]
-        if not setup.scheme.side_information:
-            yield site, plan_within_budget(planner, site)
-            continue
-        *_, gamma = join_branches(firmware, path, [gammas.pop(child) for child in children])
-        csi_errors[index] = max(csi_errors[ap] for ap in (index, *children))
-        upstream = sum((at_risk.pop(child) for child in children), ())
-        plan = plan_within_budget(planner, site._replace(gamma=gamma, csi_error=csi_errors[index], at_risk=upstream))
-        at_risk[index] = upstream if plan.at_risk is None else (*upstream, plan.at_risk)
-        _, gammas[index] = firmware.absorb(path, gamma, plan.channel, plan.noise)
-        yield site, plan

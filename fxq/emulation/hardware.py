@@ -10,14 +10,14 @@ import numpy as np
 from fxq.emulation.drop import Drop
 from fxq.errors import FxqError
 from fxq.network.band import band_of
-from fxq.network.budget import Bits
+from fxq.network.budget import Bits, vectors_in
 from fxq.scenarios.scenario import Scenario
 from fxq.scenarios.setup import Setup, set_up
 from fxq.storage.codes import Code
 from fxq.storage.dimensioning import dimension, fill, restrict, without_rows
 from fxq.storage.plan import adc_code
 from fxq.storage.ram import Hardware, Requirements, coders_for
-from fxq.storage.site import Options, Site, sites_of
+from fxq.storage.site import CodeSize, Options, Site, sites_of
 from fxq.theory import model
 from fxq.theory.principal import principal_components
 
@@ -30,7 +30,8 @@ def options_of(setup: Setup) -> Options:
     scenario = setup.scenario
     coding = scenario.packing == "whole-bit", scenario.states, setup.across_band, setup.bounds
     shares_pilots = (scenario.pilots or setup.users) < setup.users
-    return Options(setup.formats, setup.band, *coding, adc_bits=scenario.adc_bits, shares_pilots=shares_pilots)
+    knowledge = shares_pilots, setup.plans_from_earlier_gamma
+    return Options(setup.formats, setup.band, *coding, CodeSize(), scenario.adc_bits, *knowledge)
 
 
 def hardware_of(setup: Setup) -> Sequence[Hardware]:
@@ -68,8 +69,7 @@ def unmet_merge_bits(setup: Setup) -> int:
 
 
 def _requirements(setup: Setup, ap: int) -> Requirements:
-    vectors, coherence = setup.scenario.subcarriers, setup.scenario.coherence
-    blocks = max(setup.band.blocks, math.ceil(vectors / coherence))  # none holds more than τ_c samples
+    vectors = setup.scenario.subcarriers
     return Requirements(
         formats=setup.formats,
         exponent_bits=setup.bounds.exponent_bits or FREE_EXPONENT_BITS,
@@ -77,10 +77,13 @@ def _requirements(setup: Setup, ap: int) -> Requirements:
         users=setup.users,
         square_root=setup.square_root,
         vectors=vectors,
-        blocks=blocks,
-        symbols_per_set=coherence // math.ceil(vectors / blocks),
-        wait=setup.topology.levels[ap] - 1,
+        blocks=setup.tables_per_symbol,
+        symbols_per_set=setup.table_life,
+        waiting=setup.waits[ap],
         merges=max(len(setup.topology.children[ap]) - 1, 0),
+        unplanned=vectors_in(setup.planning, vectors),
+        adc_bits=setup.scenario.adc_bits,
+        keeps_mean_gamma=setup.plans_from_earlier_gamma,
     )
 
 
@@ -92,12 +95,21 @@ class _Builder:
         """`budget` is the paper's for a vector, and `upstream` counts the APs whose estimates reach this one."""
         is_charged = self.setup.holds_all and memory < math.inf
         adc_words = self._with_codes(needs, False, [adc_code(needs.formats.adc, self.setup.scenario.adc_bits)], budget)
+        adc_words = adc_words._replace(is_blind=True)
         kept = fill(adc_words, memory) if is_charged else adc_words
         if kept.budget >= kept.widest_vector:
             return kept
         codes = self._within_reach(budget)
         full = self._with_codes(needs, not self.setup.scheme.element_wise, codes, budget)
-        return dimension(full, codes, memory, self._information(upstream)) if is_charged else full
+        if not is_charged:
+            return full
+        information = self._information(upstream)
+        best = dimension(full, codes, memory, information)
+        if needs.unplanned and self.setup.scheme.can_write_blind:
+            blind = fill(full._replace(is_blind=True), memory)
+            if blind.budget and (not best.budget or information(blind) > information(best)):
+                return blind
+        return best
 
     def _with_codes(self, needs: Requirements, rotates: bool, codes: Sequence[Code], budget: Bits) -> Hardware:
         rows = min(needs.antennas, needs.users) if rotates else needs.antennas
@@ -133,16 +145,22 @@ class _Builder:
     @cached_property
     def _typical(self) -> tuple[Site, np.ndarray]:
         """A site whose blocks come from different drops and APs, and for each the Hᴴ·H of the rest of the network."""
-        setup, channels, others, csi_errors = self.setup, [], [], []
-        flat = replace(setup, band=band_of((TYPICAL_LENGTH,)))
+        setup, channels, others, errors = self.setup, [], [], []
+        if not setup.file:  # one block is enough, and quicker to draw
+            block = band_of((int(setup.band.lengths[0]),))
+            same_ages = replace(setup.scenario, samples=setup.images * block.vectors)
+            setup = replace(setup, scenario=same_ages, band=block, runs=block)
         for case in range(TYPICAL_CHANNELS):
-            drop = Drop(flat, case % len(setup.file.gains) if setup.file else case)
-            ap, block = (case * count // TYPICAL_CHANNELS for count in drop.whitened.shape[:2])
-            drawn = drop.behind_adc()[0][:, [block]]
+            drop = Drop(setup, case % len(setup.file.gains) if setup.file else case)
+            ap, place = (case * count // TYPICAL_CHANNELS for count in drop.whitened.shape[:2])
+            drawn = drop.behind_adc()[0][:, [place]]
             channels.append(drawn[ap, 0])
             others.append((model.information(drawn) - model.information(drawn[ap]))[0])
-            csi_errors.append(1 - 1 / drop.channels.noise.max())
-        site = self._site(np.array(channels))._replace(csi_error=float(np.mean(csi_errors)))
+            csi_error, miss = drop.channels.shares_of_noise()
+            errors.append((csi_error.max(), miss[ap, place], miss[:, place].max()))
+        csi_errors, misses, worst_misses = np.transpose(errors)
+        site = self._site(np.array(channels))
+        site = site._replace(csi_error=csi_errors.mean(), miss=misses, worst_miss=worst_misses.mean())
         return site, KEPT_SHARE * np.array(others)
 
     def _site(self, channel: np.ndarray) -> Site:

@@ -59,8 +59,8 @@ def _test_channel(compressed: model.Compressed, shares: np.ndarray, tally: Tally
 
 
 def _bound(drop: Drop, tally: Tally) -> Rates:
-    """APs that knew the true channels could do whatever those with estimates do, so this bounds both."""
-    channels, shares, budgets = drop.channels.true, drop.setup.band.shares, np.array(drop.setup.bits_per_vector, float)
+    """APs that knew each subcarrier's true channel could do whatever those with tables do, so this bounds both."""
+    (channels, shares), budgets = drop.channels.snapshot(), np.array(drop.setup.bits_per_vector, float)
     se = upper_bound(channels, shares, budgets)
     se_users = model.separate_se(model.information(channels), shares)  # no user does better than without a limit
     tally.memory_used = float(np.any((budgets > 0) & (budgets < np.inf)))

@@ -8,7 +8,7 @@ import numpy as np
 
 
 class Band:
-    """Runs of consecutive vectors that share a channel. A flat channel is a band of one block.
+    """Runs of consecutive vectors that share a set of tables. A flat channel is a band of one block.
 
     Make one with `band_of`, which gives equal bands as one object, so that caches can know them by identity.
     """
@@ -34,6 +34,12 @@ class Band:
     def spread(self, values: np.ndarray) -> np.ndarray:
         """Values (block, row) as an array that broadcasts against samples (row, vector)."""
         return values.T if self.blocks == 1 else values.T.repeat(self.lengths, axis=1)
+
+    def pieces(self, other: "Band") -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Cut at the edges of both bands: each piece's block in this one and in the other, and its share of that."""
+        edges = np.union1d(self.edges, other.edges)
+        own, others = (band.edges.searchsorted(edges[:-1], side="right") - 1 for band in (self, other))
+        return own, others, np.diff(edges) / other.lengths[others]
 
     def _stacks(self, samples: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
         """The samples of each run of equally long blocks, with the shape (block, row, vector)."""

@@ -1,4 +1,4 @@
-"""From the axes in which channels are stored to (drop, AP, coherence block, antenna, user)."""
+"""From the axes in which channels are stored to (drop, AP, symbol, subcarrier, antenna, user)."""
 
 import math
 import re
@@ -11,7 +11,7 @@ from fxq.errors import FxqError, choose
 from fxq.files.arrays import StoredArray
 from fxq.files.variable import join_parts
 
-AXES = ("drop", "ap", "subcarrier", "antenna", "user")
+AXES = ("drop", "ap", "symbol", "subcarrier", "antenna", "user")
 _DEFAULT_AXES = ("drop", "ap", "antenna", "user")
 _REPEATABLE = ("drop", "user")  # snapshots and batches are drops, and each antenna of a user sends a stream
 PARTS_AXIS = "iq"
@@ -70,7 +70,7 @@ def named_shape(what: str, stored: StoredArray, names: list[str]) -> tuple[int, 
     spare = len(shape) - len(names)
     if spare < 0:
         # Other writers may have left out any axis, and one user is a poor guess for which.
-        if stored.column_major or set(names[spare:]) <= {"drop", "subcarrier"}:
+        if stored.column_major or set(names[spare:]) <= {"drop", "symbol", "subcarrier"}:
             return shape + (1,) * -spare
         raise FxqError(
             f"--axes names {len(names)} axes but {what} has shape {shape}; leave out those it does not store"
@@ -101,7 +101,7 @@ def in_standard_order(what: str, values: np.ndarray, names: list[str], aps: int 
 
 
 def _split_into_aps(what: str, gains: np.ndarray, aps: int | None, has_ap_axis: bool) -> np.ndarray:
-    drops, stored_aps, blocks, antennas, users = gains.shape
+    drops, stored_aps, symbols, entries, antennas, users = gains.shape
     if has_ap_axis:
         if aps not in (None, stored_aps):
             raise FxqError(
@@ -115,4 +115,4 @@ def _split_into_aps(what: str, gains: np.ndarray, aps: int | None, has_ap_axis: 
         return gains
     if aps < 1 or antennas % aps:
         raise FxqError(f"the {antennas} antennas of {what} do not divide among {aps} APs; give --aps a divisor")
-    return gains.reshape(drops, blocks, aps, antennas // aps, users).swapaxes(1, 2)
+    return np.moveaxis(gains.reshape(drops, symbols, entries, aps, antennas // aps, users), 3, 1)

@@ -19,13 +19,20 @@ from fxq.network.channel_axes import PARTS_AXIS, contradicts, implied_axes, in_s
 @dataclass(frozen=True, eq=False)
 class ChannelFile:
     gains: np.ndarray
-    """Linear amplitude gains, complex128, of shape (drop, AP, coherence block, antenna, user)."""
+    """Linear amplitude gains, complex128, of shape (drop, AP, entry, antenna, user).
+
+    The entries are the file's subcarriers, for one OFDM symbol after another."""
     reading: str
     """One line that says how the file was read."""
     digest: str
     """SHA-256 of the shape and the gains, so the same in whatever container they came."""
     notices: tuple[str, ...] = ()
     """What may be wrong with that reading."""
+    symbols: int = 1
+
+    @property
+    def subcarriers(self) -> int:
+        return self.gains.shape[2] // self.symbols
 
     # Every point of a sweep asks for these, and each takes a pass over the whole file.
     @cached_property
@@ -74,15 +81,23 @@ def _arranged(what: str, title: str, stored: StoredArray, axes: str | None, aps:
         notes += ", no imaginary part"
     gains = np.ascontiguousarray(in_standard_order(what, values, names, aps), np.complex128)
 
-    nouns = ("drop", "AP", "coherence block", "antenna", "user")
+    nouns = ("drop", "AP", "symbol", "subcarrier", "antenna", "user")
     sizes = [f"{size} {noun}{'s' * (size != 1)}" for size, noun in zip(gains.shape, nouns, strict=True)]
-    found = "{0}, {1} of {3}, {4}" + (", {2}" if "subcarrier" in names else "")
+    found = "{0}, {1} of {4}, {5}" + ", {3}" * ("subcarrier" in names) + ", {2}" * ("symbol" in names)
     reading = f"{title}: {stored.description}, axes {notes}: {found.format(*sizes)}"
-    # Stored results hold this digest, so the axis of blocks counts only where there are several.
-    digest = hashlib.sha256(np.array((gains if gains.shape[2] > 1 else gains[:, :, 0]).shape, "<u8").tobytes())
+    drops, stored_aps, symbols, _, antennas, users = gains.shape
+    entries = gains.reshape(drops, stored_aps, -1, antennas, users)
+    notices = (*_doubts_about_axes(names, values.shape, stored.dimensions), *_all_zero_parts(entries))
+    return ChannelFile(entries, reading, _digest(gains), notices, symbols)
+
+
+def _digest(gains: np.ndarray) -> str:
+    """Stored results hold this, so the axes of symbols and subcarriers count only where they are in use."""
+    drops, aps, symbols, subcarriers, antennas, users = gains.shape
+    between = (symbols, subcarriers) if symbols > 1 else (subcarriers,) if subcarriers > 1 else ()
+    digest = hashlib.sha256(np.array((drops, aps, *between, antennas, users), "<u8").tobytes())
     digest.update(gains.astype("<c16", copy=False).data)
-    notices = (*_doubts_about_axes(names, values.shape, stored.dimensions), *_all_zero_parts(gains))
-    return ChannelFile(gains, reading, digest.hexdigest(), notices)
+    return digest.hexdigest()
 
 
 def _doubts_about_axes(names: list[str], shape: tuple[int, ...], dimensions: tuple[str, ...]) -> Iterator[str]:
@@ -101,7 +116,7 @@ def _all_zero_parts(gains: np.ndarray) -> Iterator[str]:
     nonzero = np.asarray(gains.any(axis=(1, 3)))  # (drop, block, user)
     drops = np.asarray(nonzero.any(axis=(1, 2)))
     blocks, users = nonzero[drops].any(axis=(0, 2)), nonzero[drops].any(axis=1)
-    for present, parts in ((drops, "drops"), (blocks, "coherence blocks"), (users, "users' channels, over all drops,")):
+    for present, parts in ((drops, "drops"), (blocks, "subcarriers"), (users, "users' channels, over all drops,")):
         if not present.all():
             first = f" (first at index {present.argmin()})" if present.ndim == 1 else ""
             yield (

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fxq.fixedpoint.signals import SIGNALS
-from fxq.scenarios.scenario import SETTINGS, Scenario
+from fxq.scenarios.scenario import SETTINGS, Scenario, default_of
 
 _ALWAYS_SHOWN = (
     "aps",
@@ -39,9 +39,9 @@ def shared(scenarios: Sequence[Scenario], without: Sequence[str] = ()) -> str:
     first, differing = scenarios[0], varying(scenarios)
     names = [
         name
-        for name, setting in SETTINGS.items()
+        for name in SETTINGS
         if name not in (*differing, *without, "formats", "parents", "levels", "axes", "ap_positions")
-        and (name in _ALWAYS_SHOWN or getattr(first, name) != setting.default)
+        and (name in _ALWAYS_SHOWN or getattr(first, name) != default_of(first, name))
     ]
     return describe(first, names)
 

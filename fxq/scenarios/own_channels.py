@@ -8,7 +8,7 @@ from fxq.network.channel_file import ChannelFile, channels_from_array, read_chan
 from fxq.scenarios.channel_array import ChannelArray, names_an_array
 from fxq.scenarios.scenario import SETTINGS, Scenario
 
-_FOR_GENERATED_CHANNELS = ("area", "ap_positions", "shadowing")
+_FOR_GENERATED_CHANNELS = ("area", "ap_positions", "shadowing", "delay_spread", "doppler")
 
 
 def own_channels(scenario: Scenario) -> ChannelFile | None:
@@ -21,7 +21,7 @@ def own_channels(scenario: Scenario) -> ChannelFile | None:
         raise FxqError("pilots need the channel statistics, which a channel file lacks; leave out one of the two")
     for name in _FOR_GENERATED_CHANNELS:
         if getattr(scenario, name) != SETTINGS[name].default:
-            raise FxqError(f"{name} is for generated channels, and your own have their geometry; leave it out")
+            raise FxqError(f"{name} is for generated channels, and yours are what they are; leave it out")
     if isinstance(scenario.channels, ChannelArray):
         if scenario.variable:
             raise FxqError("variable names an array in a file; with an array as channels, leave it out")

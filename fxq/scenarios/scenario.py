@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import Field, dataclass, field, fields, replace
+from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, Self
 
 from fxq.errors import FxqError, choose
 from fxq.fixedpoint.format import Format
@@ -12,9 +13,18 @@ from fxq.fixedpoint.signals import MAX_WIDTHS, MIN_WIDTH
 from fxq.network.budget import MEMORY_MODELS
 from fxq.network.topology import TOPOLOGIES
 from fxq.scenarios import settings
+from fxq.scenarios.presets import PRESETS, supplied_by
 from fxq.scenarios.settings import Reader, format_lists, one_of, quantity, share, signal_formats, text, whole, wholes
 from fxq.storage.schemes import SCHEMES
-from fxq.units import format_memory, parse_decibels, parse_duration, parse_memory, parse_power
+from fxq.units import (
+    format_memory,
+    parse_decibels,
+    parse_duration,
+    parse_frequency,
+    parse_memory,
+    parse_power,
+    parse_symbols,
+)
 
 DEFAULT_APS, DEFAULT_ANTENNAS, DEFAULT_USERS, DEFAULT_DROPS = 16, 128, 4, 32
 MAX_ANTENNAS, MAX_USERS, MAX_DROPS, MAX_SAMPLES, MAX_POINTS = 4096, 512, 10**6, 10**8, 10**5
@@ -22,24 +32,34 @@ QAM_ORDERS = {"qpsk": 4, "16qam": 16, "64qam": 64, "256qam": 256, "1024qam": 102
 STATES = ("4", "8", "16", "32", "64", "128", "256")
 
 
-NETWORK, CHANNEL, STORAGE, ARITHMETIC, LINKS, RUN = SUBJECTS = (
-    *("Network", "Channel", "Storage", "Arithmetic", "Fronthaul rates", "Measurement"),
+PRESET, NETWORK, CHANNEL, STORAGE, ARITHMETIC, TIMING, RUN = SUBJECTS = (
+    *("Preset", "Network", "Channel", "Storage", "Arithmetic", "Timing", "Measurement"),
 )
+NONE = "none"  # how a file or an option leaves a setting unset
 
 
-def _setting(subject: str, default: Any, read: Reader, help: str, *, sweeps: bool = True, later: bool = False) -> Any:
-    """A setting that came `later` than the first release is left out of records while it has its default."""
-    return field(
-        default=default, metadata={"subject": subject, "read": read, "help": help, "sweeps": sweeps, "later": later}
-    )
+def _setting(subject: str, default: Any, read: Reader, help: str, *, sweeps: bool = True) -> Any:
+    """A record from before a setting existed lacks it, so its default must be what fxq did then."""
+    return field(default=default, metadata={"subject": subject, "read": read, "help": help, "sweeps": sweeps})
 
 
-def _choice(subject: str, default: str, choices: Iterable[str], help: str, *, later: bool = False) -> Any:
-    return _setting(subject, default, one_of(choices), f"{help}: {', '.join(choices)}", later=later)
+def _choice(subject: str, default: str, choices: Iterable[str], help: str) -> Any:
+    return _setting(subject, default, one_of(choices), f"{help}: {', '.join(choices)}")
+
+
+class _KnowsItsArguments:
+    """A preset must tell a setting that was left out from one that was given its usual default."""
+
+    _given: tuple[str, ...]
+
+    def __new__(cls, *_: Any, **arguments: Any) -> Self:
+        self = super().__new__(cls)
+        object.__setattr__(self, "_given", tuple(arguments))
+        return self
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scenario:
+class Scenario(_KnowsItsArguments):
     """One point to emulate: a network, its channels, its memories and its arithmetic. It is frozen, and hashable.
 
     L = `aps` access points with M = `antennas` in all receive K = `users` users: y_l = H_l·s + n_l. They refine one
@@ -49,12 +69,14 @@ class Scenario:
 
     `channels` takes your own, as a file's name or an array of linear gains. Its shape is (drop, ap, antenna, user)
     unless `axes` says otherwise, and it gives the sizes that are left out. `formats` maps signals to fixed-point
-    formats, as in {"gamma": "Q2.14"}. A bad value raises `FxqError`.
+    formats, as in {"gamma": "Q2.14"}. `preset="nr"` changes the defaults to those of a 5G NR carrier, and any setting
+    that you give overrides it. A bad value raises `FxqError`.
 
     >>> Scenario(aps=32, memory="0.25 MiB", scheme="PCA Lloyd").memory
     '256KB'
     """
 
+    preset: str = _choice(PRESET, "paper", PRESETS, "Defaults of the paper, as listed here, or of a 100 MHz 5G carrier")
     aps: int | None = _setting(NETWORK, None, whole(1, MAX_ANTENNAS), f"Number of APs, L [default: {DEFAULT_APS}]")
     antennas: int | None = _setting(
         NETWORK, None, whole(1, MAX_ANTENNAS), f"Antennas of all APs together, M [default: {DEFAULT_ANTENNAS}]"
@@ -65,7 +87,7 @@ class Scenario:
     )
     memory_model: str = _choice(STORAGE, "per-ap", MEMORY_MODELS, "Whose memory that is")
     memory_holds: str = _choice(
-        STORAGE, "samples", ("samples", "all"), "Whether the memory must hold tables and buffers too", later=True
+        STORAGE, "samples", ("samples", "all"), "Whether the memory must hold tables and buffers too"
     )
     topology: str | None = _setting(
         NETWORK, None, one_of(TOPOLOGIES), "Fronthaul: chain or tree [default: chain, or the tree in parents]"
@@ -78,7 +100,10 @@ class Scenario:
     )
     scheme: str = _setting(STORAGE, "pca-lloyd", settings.scheme, f"Storage: {', '.join(SCHEMES)}")
     allocation: str = _choice(
-        STORAGE, "block", ("block", "band"), "Whether each coherence block or the whole band has a budget", later=True
+        STORAGE, "block", ("block", "band"), "Whether each coherence block or the whole band has a budget"
+    )
+    side_information: str = _choice(
+        STORAGE, "current", ("current", "earlier"), "The coherence time whose Γ a modulo writer plans from"
     )
     packing: str = _choice(STORAGE, "mixed-radix", ("mixed-radix", "whole-bit"), "How indices become bits")
     states: int = _setting(
@@ -88,10 +113,10 @@ class Scenario:
         f"Trellis states: {', '.join(STATES)}",
     )
     max_levels: int | None = _setting(
-        STORAGE, None, whole(2, 1 << 16), "Most levels or codewords in a table [default: no bound]", later=True
+        STORAGE, None, whole(2, 1 << 16), "Most levels or codewords in a table [default: no bound]"
     )
     max_field_bits: int | None = _setting(
-        STORAGE, None, whole(1, 32), "Most bits that a coder stores for a real word [default: no bound]", later=True
+        STORAGE, None, whole(1, 32), "Most bits that a coder stores for a real word [default: no bound]"
     )
     arithmetic: str = _choice(ARITHMETIC, "fixed", ("fixed", "float"), "Arithmetic of RLS")
     rls: str = _choice(ARITHMETIC, "covariance", ("covariance", "square-root"), "Form of fixed-point RLS")
@@ -105,31 +130,40 @@ class Scenario:
         None,
         whole(MIN_WIDTH, min(MAX_WIDTHS.values())),
         "Bits of every signal that has no format of its own [default: generous formats]",
-        later=True,
     )
     adc_bits: int | None = _setting(
-        ARITHMETIC, None, whole(1, 12), "Bits of a mid-rise ADC [default: round to the adc format]", later=True
+        ARITHMETIC, None, whole(1, 12), "Bits of a mid-rise ADC [default: round to the adc format]"
     )
     exponent_bits: int | None = _setting(
-        ARITHMETIC, None, whole(2, 8), "Bits of each shift on the sample path [default: no bound]", later=True
+        ARITHMETIC, None, whole(2, 8), "Bits of each shift on the sample path [default: no bound]"
     )
-    area: float = _setting(
-        CHANNEL, 125.0, settings.measure("m", 5, 5000), "Side of the square area, in metres", later=True
-    )
+    area: float = _setting(CHANNEL, 125.0, settings.measure("m", 5, 5000), "Side of the square area, in metres")
     ap_positions: Any = _setting(
         CHANNEL,
         None,
         settings.positions,
         'Each AP\'s x,y or x,y,height in metres from the centre, such as "-50,0 50,0" [default: along the edge]',
         sweeps=False,
-        later=True,
     )
     shadowing: float = _setting(
-        CHANNEL, 0.0, settings.measure("dB", 0, 20), "Standard deviation of log-normal shadowing, in dB", later=True
+        CHANNEL, 0.0, settings.measure("dB", 0, 20), "Standard deviation of log-normal shadowing, in dB"
     )
     fading: str = _choice(CHANNEL, "correlated", ("correlated", "uncorrelated"), "Rayleigh fading")
     coherence_subcarriers: int | None = _setting(
-        CHANNEL, None, whole(1, 10**6), "Subcarriers that share a channel [default: all, a flat channel]", later=True
+        CHANNEL,
+        None,
+        whole(1, 10**6),
+        "Subcarriers that share a table [default: all; 12 on a moving channel; a file's own]",
+    )
+    coherence: int = _setting(CHANNEL, 4096, whole(1, 10**9), "Samples τ_c that share one Γ and one set of tables")
+    delay_spread: str | None = _setting(
+        CHANNEL,
+        None,
+        quantity(partial(parse_duration, may_be_zero=True)),
+        "RMS delay spread, such as 100ns [default: block fading]",
+    )
+    doppler: str | None = _setting(
+        CHANNEL, None, quantity(parse_frequency), "Largest Doppler shift, such as 10Hz [default: none]"
     )
     pilots: int | None = _setting(CHANNEL, None, whole(1, 10**6), "Pilot length τ_p [default: perfect CSI]")
     symbols: str = _choice(CHANNEL, "gaussian", ("gaussian", *QAM_ORDERS), "What users send")
@@ -144,9 +178,17 @@ class Scenario:
         CHANNEL, None, text, "Its axes in order, such as drop,ap,antenna,user,subcarrier", sweeps=False
     )
     subcarriers: int = _setting(NETWORK, 4096, whole(1, 10**6), "Subcarriers of an OFDM symbol, N_sc")
-    symbol_time: str = _setting(LINKS, "40.96 us", quantity(parse_duration), "OFDM symbol time T_s")
-    uplink_share: float = _setting(LINKS, 1.0, share, "τ_u/τ_c, which scales SE and the rate of ŝ")
-    coherence: int = _setting(LINKS, 4096, whole(1, 10**9), "Samples τ_c that share one Γ and one set of tables")
+    symbol_time: str = _setting(TIMING, "40.96 us", quantity(parse_duration), "OFDM symbol time T_s")
+    uplink_share: float = _setting(TIMING, 1.0, share, "τ_u/τ_c, which scales SE and the rate of ŝ")
+    hop_time: str = _setting(
+        TIMING, "1 symbol", quantity(parse_symbols), "Time of the estimate from one AP to the next, such as 2us"
+    )
+    planning_time: str = _setting(
+        TIMING,
+        "0",
+        quantity(partial(parse_symbols, may_be_zero=True)),
+        "Time from an AP's pilots to its writing tables, such as 20us or 1symbol",
+    )
     drops: int | None = _setting(
         RUN, None, whole(1, MAX_DROPS), f"Channel draws [default: {DEFAULT_DROPS}, or all of the file's]"
     )
@@ -157,9 +199,9 @@ class Scenario:
 
     def __post_init__(self) -> None:
         for name, setting in SETTINGS.items():
-            value = getattr(self, name)
-            if value is not None or setting.default is not None:
-                object.__setattr__(self, name, setting.metadata["read"](name.replace("_", " "), value))
+            object.__setattr__(self, name, _read(setting, getattr(self, name)))
+        for name, value in supplied_by(self.preset, self._arguments()).items():
+            object.__setattr__(self, name, value)
 
     def vary(self, **values: Any) -> list["Scenario"]:
         """A scenario for each combination of the listed values; the last setting changes fastest.
@@ -174,10 +216,14 @@ class Scenario:
         lists = {choose("setting", name, SETTINGS): value for name, value in values.items()}
         formats = format_lists("formats", self.formats) | format_lists("formats", lists.pop("formats", {}))
         lists = {name: _as_list(name, value) for name, value in lists.items()}
-        if (points := math.prod(map(len, [*lists.values(), *formats.values()]))) > MAX_POINTS:
-            raise FxqError(f"this sweep has {points:,} points; split it into sweeps of at most {MAX_POINTS:,}")
+        if (count := math.prod(map(len, [*lists.values(), *formats.values()]))) > MAX_POINTS:
+            raise FxqError(f"this sweep has {count:,} points; split it into sweeps of at most {MAX_POINTS:,}")
         lists["formats"] = [dict(zip(formats, each, strict=True)) for each in product(*formats.values())]
-        return [replace(self, **dict(zip(lists, point, strict=True))) for point in product(*lists.values())]
+        points = (dict(zip(lists, point, strict=True)) for point in product(*lists.values()))
+        return [type(self)(**self._arguments() | point) for point in points]
+
+    def _arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._given}
 
 
 SETTINGS = {setting.name: setting for setting in fields(Scenario)}
@@ -186,20 +232,27 @@ Scenario.__doc__ = f"{Scenario.__doc__}\n    Args:\n{_ARGUMENTS}"  # so that hel
 
 
 def as_record(scenario: Scenario) -> dict[str, Any]:
-    """The settings that are not None, as JSON and TOML hold them. `Scenario(**record)` gives the scenario back."""
-    record = {
-        name: value
-        for name, setting in SETTINGS.items()
-        if (value := getattr(scenario, name)) is not None
-        and not (setting.metadata["later"] and value == setting.default)
-    }
-    record |= {name: _as_lists(value) for name, value in record.items() if isinstance(value, tuple)}
+    """Every setting, as JSON holds it. `Scenario(**record)` gives the scenario back."""
+    record = {name: _as_lists(getattr(scenario, name)) for name in SETTINGS}
     return record | {"formats": {signal: str(format) for signal, format in scenario.formats.items()}}
+
+
+def default_of(scenario: Scenario, name: str) -> Any:
+    """What the setting would be under the scenario's preset, had it been left out."""
+    others = {other: getattr(scenario, other) for other in SETTINGS if other != name}
+    return supplied_by(scenario.preset, others).get(name, SETTINGS[name].default)
 
 
 def float_reference(scenario: Scenario) -> Scenario:
     """What a loss is measured against: the same drops in float arithmetic, with the default formats."""
     return replace(scenario, arithmetic="float", formats={}, word_length=None)
+
+
+def _read(setting: Field, value: Any) -> Any:
+    says_none = isinstance(value, str) and value.strip().lower() == NONE and setting.metadata["sweeps"]
+    if setting.default is None and (value is None or says_none):
+        return None
+    return setting.metadata["read"](setting.name.replace("_", " "), value)
 
 
 def _as_lists(value: Any) -> Any:

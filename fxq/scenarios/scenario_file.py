@@ -17,7 +17,7 @@ from fxq.files.output import write_atomically
 from fxq.files.text import read_text, refuse_look_alike
 from fxq.fixedpoint.signals import SIGNALS, Formats
 from fxq.scenarios.channel_array import names_an_array
-from fxq.scenarios.scenario import SETTINGS, Scenario, as_record
+from fxq.scenarios.scenario import NONE, SETTINGS, Scenario, as_record, default_of
 from fxq.scenarios.settings import format_lists
 from fxq.scenarios.setup import set_up
 from fxq.scenarios.stored_results import recorded_scenario
@@ -76,7 +76,7 @@ def load_scenarios(path: str | Path, **overrides: Any) -> list[Scenario]:
 
 def save_scenarios(path: str | Path, scenarios: Sequence[Scenario]) -> None:
     """Write a file that `load_scenarios` reads back: what all scenarios share, then how each differs."""
-    records = [as_record(scenario) for scenario in scenarios]
+    records = [_as_table(scenario) for scenario in scenarios]
     for record in records:
         if "channels" in record and not names_an_array(record["channels"]):  # so that both files can move together
             with suppress(ValueError):  # on another drive
@@ -86,6 +86,15 @@ def save_scenarios(path: str | Path, scenarios: Sequence[Scenario]) -> None:
     if len(records) > 1:
         document[_POINTS] = [{name: value for name, value in r.items() if name not in shared} for r in records]
     write_atomically(path, tomli_w.dumps(document))
+
+
+def _as_table(scenario: Scenario) -> dict[str, Any]:
+    """TOML has no None. A setting without a value is left out, unless the preset would then give it one."""
+    return {
+        name: NONE if value is None else value
+        for name, value in as_record(scenario).items()
+        if value is not None or default_of(scenario, name) is not None
+    }
 
 
 def _from_toml(text: str) -> list[dict[str, Any]]:

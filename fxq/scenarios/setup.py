@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
@@ -14,18 +14,20 @@ from fxq.fixedpoint.bounds import Bounds
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import Formats
 from fxq.network.band import Band, band_of, blocks_of_length, even_blocks
-from fxq.network.budget import Bits, bits_per_vector, memories
+from fxq.network.budget import Bits, bits_per_vector, memories, waits
 from fxq.network.channel_file import ChannelFile
 from fxq.network.fronthaul import Fronthaul
 from fxq.network.geometry import Geometry
+from fxq.network.motion import LEAST_AGES, Motion
 from fxq.network.topology import TOPOLOGIES, Topology, from_parents
 from fxq.quantizers.mid_rise import MidRiseAdc, mid_rise_adc
 from fxq.scenarios import scenario as limits
 from fxq.scenarios.channel_array import names_an_array
 from fxq.scenarios.own_channels import own_channels
+from fxq.scenarios.presets import RESOURCE_BLOCK
 from fxq.scenarios.scenario import QAM_ORDERS, Scenario
 from fxq.storage.schemes import SCHEMES, Scheme
-from fxq.units import parse_duration, parse_memory, parse_power
+from fxq.units import parse_duration, parse_frequency, parse_memory, parse_power, parse_symbols
 
 if TYPE_CHECKING:
     from fxq.storage.ram import Hardware
@@ -35,6 +37,9 @@ MAX_GAMMA_ENTRIES = 1 << 26  # of all APs together
 MAX_BAND_ENTRIES, MAX_BAND_SAMPLES = 1 << 27, 1 << 24  # either is up to about 4 GB
 SNR_RANGE = (-60, 90)  # dB, as the mean over the links; gains normalised to one come out at 95
 QAM_SPARE_SAMPLES = 64  # few QAM errors can be linearly dependent
+LEAST_BLOCKS_FOR_A_MEAN = 16
+MAX_SYMBOLS = 10**4  # of a hop, or of planning
+_motion = lru_cache(8)(Motion)  # its tables take longer to make than a drop
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +55,9 @@ class Setup:
     formats: Formats
     topology: Topology
     band: Band
+    runs: Band  # of subcarriers that share an entry of the channel file
     file: ChannelFile | None
+    file_symbols: int
     hardware: Sequence["Hardware"] | None = None  # for a worker, which lacks the file to dimension it from
 
     @property
@@ -62,8 +69,63 @@ class Setup:
         return self.scenario.rls == "square-root"
 
     @cached_property
+    def symbol_time(self) -> float:
+        return parse_duration(self.scenario.symbol_time)
+
+    @property
+    def hop(self) -> float:
+        """In OFDM symbols, as is `planning`."""
+        return parse_symbols(self.scenario.hop_time, self.symbol_time)
+
+    @property
+    def planning(self) -> float:
+        return parse_symbols(self.scenario.planning_time, self.symbol_time, may_be_zero=True)
+
+    @cached_property
+    def waits(self) -> list[int]:
+        """The vectors that each AP holds. A budget for the whole band is one for whole OFDM symbols."""
+        return waits(self.topology.levels, self.hop, self.scenario.subcarriers, whole_symbols=self.across_band)
+
+    @property
+    def images(self) -> int:
+        """In a drop."""
+        return math.ceil(self.scenario.samples / self.band.vectors)
+
+    @property
+    def tables_per_symbol(self) -> int:
+        """None serves more than τ_c samples."""
+        return max(self.band.blocks, math.ceil(self.scenario.subcarriers / self.scenario.coherence))
+
+    @property
+    def table_life(self) -> int:
+        """The OFDM symbols that share a set of tables."""
+        return self.scenario.coherence // math.ceil(self.scenario.subcarriers / self.tables_per_symbol)
+
+    @property
+    def moves(self) -> bool:
+        """Whether the channel changes under a table."""
+        return _is_generated_moving(self.scenario) or self.runs is not self.band or self.file_symbols > 1
+
+    @cached_property
+    def motion(self) -> Motion:
+        s = self.scenario
+        spread = None if s.delay_spread is None else parse_duration(s.delay_spread, may_be_zero=True) / self.symbol_time
+        return _motion(
+            self.band, spread, parse_frequency(s.doppler or 0) * self.symbol_time, self.table_life, self.images
+        )
+
+    @property
+    def plans_from_earlier_gamma(self) -> bool:
+        return self.scheme.side_information and self.scenario.side_information == "earlier"
+
+    @property
+    def gamma_passes(self) -> int:
+        """A writer that needs the current Γ gets it ahead of the estimate, and again with it for the gains."""
+        return 2 if self.scheme.side_information and not self.plans_from_earlier_gamma else 1
+
+    @cached_property
     def memories(self) -> list[Bits]:
-        return memories(parse_memory(self.scenario.memory), self.scenario.memory_model, self.topology.levels)
+        return memories(parse_memory(self.scenario.memory), self.scenario.memory_model, self.waits)
 
     @property
     def holds_all(self) -> bool:
@@ -73,8 +135,7 @@ class Setup:
     @cached_property
     def bits_per_vector(self) -> list[Bits]:
         """The paper's C_sc, with all of the memory for the samples."""
-        s = self.scenario
-        return bits_per_vector(parse_memory(s.memory), s.memory_model, self.topology.levels, s.subcarriers)
+        return bits_per_vector(parse_memory(self.scenario.memory), self.scenario.memory_model, self.waits)
 
     @property
     def bounds(self) -> Bounds:
@@ -100,6 +161,19 @@ class Setup:
         with np.errstate(divide="ignore"):
             return float(10 * np.log10(self.file.mean_power * self.power_ratio))
 
+    @property
+    def notices(self) -> list[str]:
+        """What may be wrong with the way that a channel file is used."""
+        notices = list(self.file.notices) if self.file else []
+        entries, subcarriers = self.runs.blocks, self.scenario.subcarriers
+        if self.file and self.scenario.coherence_subcarriers and 1 < entries < subcarriers:
+            notices.append(
+                f"each of the file's {entries:,} subcarriers stands for {subcarriers / entries:.3g} of the band's"
+                f" {subcarriers:,}, which are what --coherence-subcarriers counts; if the file's are neighbours,"
+                f" give --subcarriers {entries}"
+            )
+        return notices
+
     def file_channels(self, drops: Sequence[int]) -> np.ndarray | None:
         """Those drops of the channel file, if there is one, in units of the noise."""
         if self.file is None:
@@ -110,7 +184,7 @@ class Setup:
     @property
     def fronthaul(self) -> Fronthaul:
         s = self.scenario
-        timing = s.subcarriers, parse_duration(s.symbol_time), s.uplink_share, s.coherence
+        timing = s.subcarriers, self.symbol_time, s.uplink_share, s.coherence
         return Fronthaul(self.users, *timing, self.formats, self.square_root)
 
 
@@ -134,12 +208,16 @@ def set_up(scenario: Scenario) -> Setup:
     path = scenario.channels
     if path is not None and not names_an_array(path):
         path = str(Path(path).resolve())
-    band, samples = _band(scenario, file)
+    if _is_generated_moving(scenario):
+        scenario = replace(scenario, coherence_subcarriers=scenario.coherence_subcarriers or RESOURCE_BLOCK)
+    band, runs, samples = _band(scenario, file)
     sized = replace(scenario, aps=aps, antennas=antennas, users=users, drops=drops, samples=samples)
     complete = replace(sized, topology=kind, formats=dict(formats.items()), channels=path)
-    setup = Setup(complete, SCHEMES[scenario.scheme], aps, antennas // aps, users, drops, formats, topology, band, file)
+    sizes, channels = (aps, antennas // aps, users, drops), (band, runs, file, file.symbols if file else 1)
+    setup = Setup(complete, SCHEMES[scenario.scheme], *sizes, formats, topology, *channels)
     _check_size(setup)
     _check_snr(setup)
+    _check_timing(setup)
     if setup.scheme.planner:
         formats.require_exact(setup.antennas_per_ap, users, square_root)
         needed = users + (QAM_SPARE_SAMPLES if scenario.symbols in QAM_ORDERS else 1)
@@ -172,32 +250,42 @@ def _sizes(scenario: Scenario, file: ChannelFile | None) -> tuple[int, int, int,
     return aps, antennas, users, drops
 
 
-def _band(scenario: Scenario, file: ChannelFile | None) -> tuple[Band, int]:
-    """The coherence blocks of an image, and the samples of a drop."""
+def _is_generated_moving(scenario: Scenario) -> bool:
+    return scenario.delay_spread is not None or scenario.doppler is not None
+
+
+def _band(scenario: Scenario, file: ChannelFile | None) -> tuple[Band, Band, int]:
+    """The blocks of an image, the runs of subcarriers that share a file's entry, and the samples of a drop."""
     subcarriers, samples, length = scenario.subcarriers, scenario.samples, scenario.coherence_subcarriers
-    if file is None:
-        band = blocks_of_length(subcarriers, length or subcarriers)
-    elif length:
+    if file and file.subcarriers > subcarriers:
         raise FxqError(
-            "coherence subcarriers is for generated channels; leave it out, and name a channel file's frequencies"
-            " as subcarrier in --axes"
+            f"the channel file has {file.subcarriers} subcarriers; raise --subcarriers from {subcarriers} to that"
         )
-    elif (blocks := file.gains.shape[2]) > subcarriers:
-        raise FxqError(f"the channel file has {blocks} subcarriers; raise --subcarriers from {subcarriers} to that")
-    else:
-        band = even_blocks(subcarriers, blocks)
-    if band.blocks > 1:  # whole OFDM symbols, so that every block counts
-        return band, min(math.ceil(samples / subcarriers), limits.MAX_SAMPLES // subcarriers) * subcarriers
-    # Any part of a flat band is like the whole. Its images are equal, so that one set of tables serves them.
-    return band_of((math.ceil(samples / math.ceil(samples / min(subcarriers, MAX_FLAT_IMAGE))),)), samples
+    runs = even_blocks(subcarriers, file.subcarriers) if file else blocks_of_length(subcarriers, length or subcarriers)
+    band = blocks_of_length(subcarriers, length) if length else runs
+    cycle = file.symbols if file else 1
+    if band.blocks == runs.blocks == cycle == 1 and not _is_generated_moving(scenario):
+        # Any part of a flat band is like the whole. Its images are equal, so that one set of tables serves them.
+        part = band_of((math.ceil(samples / math.ceil(samples / min(subcarriers, MAX_FLAT_IMAGE))),))
+        return part, part, samples
+    # Whole OFDM symbols, so that every block counts, and every symbol of a file equally.
+    least = LEAST_AGES if parse_frequency(scenario.doppler or 0) else 1
+    cycles = max(math.ceil(samples / subcarriers / cycle), least)
+    cycles = max(min(cycles, limits.MAX_SAMPLES // (subcarriers * cycle)), 1)
+    return band, runs, cycles * cycle * subcarriers
 
 
 def _check_size(setup: Setup) -> None:
     aps, antennas, users, band = setup.aps, setup.antennas_per_ap, setup.users, setup.band
     if aps * users**2 > MAX_GAMMA_ENTRIES:
         raise FxqError(f"{aps} APs with {users} users are too many; keep APs × users² within {MAX_GAMMA_ENTRIES:,}")
-    if band.blocks == 1:
+    if band.blocks == 1 and not setup.moves:
         return
+    if _is_generated_moving(setup.scenario) and 2 * setup.motion.size * aps * antennas * users > MAX_BAND_ENTRIES:
+        raise FxqError(
+            f"a moving channel for {aps * antennas} antennas and {users} users is too large;"
+            " use fewer of either, or tables that last fewer samples with --coherence"
+        )
     merges = sum(max(len(children) - 1, 0) for children in setup.topology.children)
     most = MAX_BAND_ENTRIES // (aps * antennas * (4 * users + 4) + users**2 * (merges + 4))
     if band.blocks > most:
@@ -209,6 +297,25 @@ def _check_size(setup: Setup) -> None:
         raise FxqError(
             f"a band of {band.vectors:,} subcarriers is too wide for {antennas} antennas at an AP and {users} users;"
             f" use at most {most:,}"
+        )
+
+
+def _check_timing(setup: Setup) -> None:
+    scenario, file = setup.scenario, setup.file
+    if (scenario.pilots or 0) > scenario.coherence:
+        raise FxqError(
+            f"{scenario.pilots:,} pilots do not fit in a coherence block of {scenario.coherence:,} samples;"
+            " use fewer pilots, or raise --coherence"
+        )
+    if not file and (setup.motion.delay_spread or 0) > 1:
+        raise FxqError(f"a delay spread of {scenario.delay_spread} is longer than an OFDM symbol; check its unit")
+    if max(setup.hop, setup.planning) > MAX_SYMBOLS:
+        raise FxqError(f"the hop time or the planning time is over {MAX_SYMBOLS:,} OFDM symbols; check its unit")
+    blocks = min(setup.band.blocks, setup.runs.blocks)
+    if file and setup.plans_from_earlier_gamma and setup.scheme.planner and blocks < LEAST_BLOCKS_FOR_A_MEAN:
+        raise FxqError(
+            f"a channel file has no earlier time, so its band's mean Γ stands in, and {blocks} different blocks are too"
+            f" few for a mean; use {LEAST_BLOCKS_FOR_A_MEAN} or more, or --side-information current"
         )
 
 

@@ -58,7 +58,7 @@ def dimension(full: Hardware, codes: Sequence[Code], memory: Bits, value: Callab
 
 def fill(hardware: Hardware, memory: Bits) -> Hardware:
     """With the budget for a vector that the memory leaves, up to what its rows can use. It is 0 if nothing is left."""
-    left, waiting = Fraction(memory) - hardware.overhead_bits, hardware.needs.wait * hardware.needs.vectors
+    left, waiting = Fraction(memory) - hardware.overhead_bits, hardware.needs.waiting
     widest = Fraction(hardware.widest_vector)
     return hardware._replace(budget=Fraction(0) if left < 0 else min(left / waiting, widest) if waiting else widest)
 
@@ -69,7 +69,7 @@ def without_rows(needs: Requirements) -> Hardware:
 
 def restrict(site: Site, hardware: Hardware) -> Site:
     """The site of an AP whose plans must run on that hardware."""
-    options = site.options._replace(largest_code=hardware.coders.largest_code)
+    options = site.options._replace(largest_code=hardware.coders.largest_code, is_blind=hardware.is_blind)
     return site._replace(rows=hardware.rows, budget=image_budget(hardware.budget, options.vectors), options=options)
 
 

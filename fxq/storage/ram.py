@@ -29,13 +29,22 @@ class Requirements(NamedTuple):
     vectors: int  # in an OFDM symbol
     blocks: int  # in an OFDM symbol
     symbols_per_set: int  # the OFDM symbols that share a set of tables, since a coherence block lasts so long
-    wait: int  # in OFDM symbols
+    waiting: int  # the vectors that arrive until the estimate does
     merges: int
+    unplanned: int = 0  # the vectors that arrive until the writer's tables are ready
+    adc_bits: int | None = None  # of a mid-rise ADC
+    keeps_mean_gamma: bool = False
+
+    @property
+    def wait(self) -> int:
+        """In OFDM symbols, rounded up."""
+        return math.ceil(self.waiting / self.vectors)
 
     @property
     def blocks_in_flight(self) -> int:
-        """The blocks from the symbol that is being written back to the one that is being read."""
-        return self.blocks * (math.ceil(self.wait / self.symbols_per_set) + 1)
+        """The writer's set of tables, and those of earlier sets that the reader has not yet finished with."""
+        whole_sets, rest = divmod(self.waiting, self.symbols_per_set * self.vectors)
+        return self.blocks * (1 + whole_sets) + min(math.ceil(rest / (self.vectors // self.blocks)), self.blocks)
 
     def source_width(self, rotates: bool) -> int:
         return (self.formats.reconstruction if rotates else self.formats.adc).width
@@ -84,6 +93,7 @@ class Hardware(NamedTuple):
     rows: int
     coders: Coders
     budget: Bits
+    is_blind: bool = False  # it writes every antenna alike, so its writer needs no CSI
 
     @property
     def source_width(self) -> int:
@@ -107,7 +117,7 @@ class Hardware(NamedTuple):
 
     @property
     def sample_bits(self) -> int:
-        return int(self.needs.wait * self.needs.vectors * min(self.budget, self.widest_vector))
+        return int(self.needs.waiting * min(self.budget, self.widest_vector))
 
     @property
     def tables(self) -> dict[str, int]:
@@ -153,10 +163,14 @@ class Hardware(NamedTuple):
         inputs = max(self.rows, 2 * needs.users * bool(needs.merges))
         ram_word = 1 << max((self.widest_vector - 1).bit_length(), 4)
         writing = SAMPLE_CLOCKS + self.rows + 3 * (coders.largest_table - 1).bit_length()
+        adc_vector = 2 * needs.antennas * (needs.adc_bits or formats.adc.width)
+        waits_for_tables = self.rows and not self.is_blind
         output_queue = 1 << self.pipeline_clocks.bit_length()
         return _without_zeros(
             {name: self.rows * bits for name, bits in coders.buffers.items()}
             | {
+                "samples awaiting tables": needs.unplanned * adc_vector if waits_for_tables else 0,
+                "mean Γ": 2 * needs.keeps_mean_gamma * needs.users**2 * formats.work.width,
                 "waiting estimates": coders.reads_whole_symbols * needs.vectors * estimate,
                 "pipelines": writing * ram_word + output_queue * (estimate + 3),
                 "Γ recursion": gammas + 2 * needs.users * inputs * formats.work.width,

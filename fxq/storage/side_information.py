@@ -14,9 +14,11 @@ from fxq.storage.plan import Plan, assemble
 from fxq.storage.site import Site
 from fxq.theory.principal import Components, row_powers, with_fixed_phase
 
-# Both were tuned on generated and measured channels. SE is flat around them; they lie on the cautious side.
+# `python -m fxq.experiments.tune` finds these. SE is flat around them, and they lie on the cautious side.
 WRAP_PROPAGATION = 0.7
 CSI_ERROR_MARGIN = 2
+MISS_MARGIN, UPSTREAM_MISS_MARGIN = 1.5, 2.0
+EARLIER_MARGIN = 2.0
 
 
 def with_side_information(site: Site, plain: Menu, lattices: LatticeMenu) -> Plan:
@@ -31,7 +33,8 @@ def choose_codes(site: Site, plain: Menu, lattices: LatticeMenu) -> tuple[Compon
     if rows.shape[1] == 1:
         return principal, *_mix(site, principal, uncertainty[:, 0].real.clip(0), plain, lattices)
     unknown, axes = np.linalg.eigh(uncertainty)
-    unknown, directions = unknown[:, ::-1].clip(0), with_fixed_phase(axes.conj().mT[:, ::-1] @ principal.directions)
+    unknown, axes = unknown[:, ::-1].clip(0), axes[..., ::-1]  # the largest first
+    directions = with_fixed_phase(axes.conj().mT @ principal.directions)
     powers = row_powers(directions @ site.channel)
     mixed, margin = _mix(site, Components(directions, powers), unknown, plain, lattices)
     fallback = plain.share(site, principal.powers)
@@ -51,34 +54,56 @@ def choose_codes(site: Site, plain: Menu, lattices: LatticeMenu) -> tuple[Compon
 def _mix(
     site: Site, components: Components, unknown: np.ndarray, plain: Menu, lattices: LatticeMenu
 ) -> tuple[Coding, Margin]:
-    powers, margin = components.powers, margin_for(site, components.directions, unknown)
-    errors = (margin.factors * _prediction_errors(site, powers, unknown))[..., None]
-    totals = powers[..., None] + 1
-    # A wrap moves ŝ by the share of the error that is signal, and the APs after it then wrap as well.
-    severity = SEVERITIES[:-1].searchsorted((1 + WRAP_PROPAGATION * unknown) ** 2)
-    steps = lattices.steps[severity] * np.sqrt(errors / totals)
-    is_offered = lattices.fits(steps) & (unknown[..., None] <= lattices.max_unknown)
-    modulo_noise = np.where(is_offered, errors * lattices.penalties[severity], np.inf)
+    """Each cell's code, from both menus. `unknown` is its h·Γ·hᴴ."""
+    margin = margin_for(site, components.directions, unknown)
+    errors = margin.factors * _prediction_errors(site, components.powers, unknown)
+    totals = components.powers + 1
+    steps, modulo_noise = _modulo_offers(lattices, unknown, errors, totals)
+    plain_noise = totals[..., None] * plain.penalties
 
     bits = np.concatenate([plain.bits, lattices.bits])
-    order = bits.argsort(kind="stable")
-    noise = np.concatenate([totals * plain.penalties, modulo_noise], axis=2).take(order, axis=2)
-    choices = order[allocate(site, unknown, np.ones(unknown.shape), noise, bits[order])]
+    by_cost = bits.argsort(kind="stable")
+    noise = np.concatenate([plain_noise, modulo_noise], axis=2).take(by_cost, axis=2)
+    choices = by_cost[allocate(site, unknown, np.ones(unknown.shape), noise, bits[by_cost])]
+    return _coding(choices, steps, plain, lattices), margin
 
-    is_modulo = choices >= len(plain.codes)
-    chosen = choices[is_modulo] - len(plain.codes)
+
+def _modulo_offers(
+    lattices: LatticeMenu, unknown: np.ndarray, errors: np.ndarray, totals: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each (block, component, lattice): the best step, and the noise that it adds, or infinity."""
+    # A wrap moves ŝ by the share of the error that is signal, and the APs after it then wrap as well.
+    severity = SEVERITIES[:-1].searchsorted((1 + WRAP_PROPAGATION * unknown) ** 2)
+    steps = lattices.steps[severity] * np.sqrt(errors / totals)[..., None]
+    is_offered = lattices.fits(steps) & (unknown[..., None] <= lattices.max_unknown)
+    return steps, np.where(is_offered, errors[..., None] * lattices.penalties[severity], np.inf)
+
+
+def _coding(choices: np.ndarray, steps: np.ndarray, plain: Menu, lattices: LatticeMenu) -> Coding:
+    """From places in the plain menu followed by the lattices. A lattice becomes one code for each shift in use."""
+    first_lattice = len(plain.codes)
+    is_modulo = choices >= first_lattice
+    chosen = choices[is_modulo] - first_lattice
     codes, places, modulo_responses = lattices.coding(chosen, steps[*is_modulo.nonzero(), chosen])
     responses = plain.responses.take(choices, axis=0, mode="clip")
-    choices[is_modulo], responses[is_modulo] = len(plain.codes) + places, modulo_responses
-    return Coding([*plain.codes, *codes, *lattices.codes], choices, responses), margin
+    responses[is_modulo] = modulo_responses
+    choices[is_modulo] = first_lattice + places
+    return Coding([*plain.codes, *codes, *lattices.codes], choices, responses)
 
 
 def _prediction_errors(site: Site, powers: np.ndarray, unknown: np.ndarray) -> np.ndarray:
-    """The error power to leave room for: H·Γ·Hᴴ + 1, the rounding of words, and a margin for imperfect CSI."""
+    """The error power to leave room for: h·Γ·hᴴ + 1, the rounding of words, and margins for what Γ does not know."""
     formats = site.options.formats
     rounding = (site.number + 1) * formats.estimate.step**2 / 6 + formats.reconstruction.step**2
     rounding += formats.adc.step**2 / 3 + 4.0 ** (2 - formats.channel.width)
-    return (unknown + 1 + powers * rounding) * (1 + CSI_ERROR_MARGIN * site.csi_error)
+    if site.options.has_earlier_gamma:
+        unknown = unknown * EARLIER_MARGIN
+    # Γ takes the miss for white noise. But it peaks at a block's edges and late in a table's life, and it arrives from
+    # where the signal does, so a strong component has more than its share.
+    strength = powers / site.antenna_powers.mean(axis=1, keepdims=True).clip(1e-30)
+    own_miss = MISS_MARGIN * site.miss[:, None] * (1 + strength)
+    upstream_miss = UPSTREAM_MISS_MARGIN * site.worst_miss * unknown
+    return (unknown + 1 + powers * rounding + own_miss + upstream_miss) * (1 + CSI_ERROR_MARGIN * site.csi_error)
 
 
 def _information(uncertainty: np.ndarray, powers: np.ndarray, coding: Coding) -> np.ndarray:

@@ -22,7 +22,7 @@ class CodeSize(NamedTuple):
 
 
 class Options(NamedTuple):
-    """The choices that decide an AP's menus. All APs share them, but for `largest_code`."""
+    """The choices that decide an AP's menus. All APs share them, but for `largest_code` and `is_blind`."""
 
     formats: Formats
     band: Band
@@ -33,6 +33,8 @@ class Options(NamedTuple):
     largest_code: CodeSize = CodeSize()
     adc_bits: int | None = None  # of a mid-rise ADC
     shares_pilots: bool = False  # whether some users send the same pilot
+    has_earlier_gamma: bool = False  # whether a writer's Γ is only a band's mean, from an earlier coherence time
+    is_blind: bool = False  # whether the writer must do without CSI
 
     @property
     def vectors(self) -> int:
@@ -52,6 +54,8 @@ class Site(NamedTuple):
     options: Options
     gamma: np.ndarray | None = None  # the incoming Γ, for schemes with side information
     csi_error: float = 0.0  # the largest share of the noise that is channel estimation error, here or upstream
+    miss: np.ndarray = np.zeros(1)  # each block's share of the noise that is the channel's motion under its tables
+    worst_miss: float = 0.0  # the largest mean of that over the band, here or upstream
     at_risk: tuple[np.ndarray, ...] = ()  # of each AP upstream that has syndromes; see `Plan`
     reserve: int = 0  # bits of the budget to leave unallocated, for the last word of each section
     rows: float = math.inf  # the most components that the hardware stores in a block

@@ -146,8 +146,6 @@ def test_a_file_and_the_subcarriers_must_agree(tmp_path):
     scenario = fxq.Scenario(channels=tmp_path / "h.npy", axes="subcarrier,ap,user")
     with pytest.raises(fxq.FxqError, match="raise --subcarriers"):
         fxq.run(replace(scenario, subcarriers=8))
-    with pytest.raises(fxq.FxqError, match="for generated channels"):
-        fxq.run(replace(scenario, coherence_subcarriers=3))
 
 
 def test_the_view_by_ap_draws_the_band(command, tmp_path):

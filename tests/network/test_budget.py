@@ -3,10 +3,21 @@ from math import inf
 
 import pytest
 
-from fxq.network.budget import MEMORY_MODELS, bits_per_vector, image_budget
+from fxq.network import budget
+from fxq.network.budget import MEMORY_MODELS, image_budget, waits
 from fxq.network.topology import chain, tree
 
 KB = 8 * 1024
+
+
+def bits_per_vector(memory, model, levels, subcarriers):
+    return budget.bits_per_vector(memory, model, waits(levels, 1, subcarriers, whole_symbols=False))
+
+
+def test_an_ap_holds_the_vectors_that_arrive_while_it_waits():
+    assert waits([1, 2, 3, 12], 0.1, 95, whole_symbols=False) == [0, 10, 19, 105]
+    assert waits([1, 2, 11, 12], 0.1, 95, whole_symbols=True) == [0, 95, 95, 190]
+    assert waits([2, 4], 35.714286 / 35.7142857, 3276, whole_symbols=True) == [3276, 3 * 3276]
 
 
 @pytest.mark.parametrize(

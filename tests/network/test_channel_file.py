@@ -108,7 +108,7 @@ def test_subcarriers_become_coherence_blocks_in_sionnas_layout(read, gains):
     band = gains[..., None] * np.arange(1, 8)
     file = read(band[:, :, :, :, None, None], axes="drop,ap,antenna,user,subcarriers")
     np.testing.assert_array_equal(file.gains, band.transpose(0, 1, 4, 2, 3))
-    assert file.reading.endswith("5 users, 7 coherence blocks")
+    assert file.reading.endswith("5 users, 7 subcarriers")
     assert not file.notices
 
 
@@ -158,7 +158,7 @@ def test_what_is_all_zero_gets_a_notice_but_for_dead_antennas_and_aps(read, gain
     assert notice.startswith("2 of 6 drops are all zero (first at index 4)")
     gains[0, ..., 3] = 0
     notices = read(np.stack([gains, 0 * gains], -1), axes="drop,ap,antenna,user,subcarrier").notices
-    assert [notice[:14] for notice in notices] == ["2 of 6 drops a", "1 of 2 coheren", "1 of 20 users'"]
+    assert [notice[:14] for notice in notices] == ["2 of 6 drops a", "1 of 2 subcarr", "1 of 20 users'"]
 
 
 def test_an_array_reads_as_its_file_does_and_is_copied(read, gains):

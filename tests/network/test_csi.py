@@ -1,8 +1,12 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
-from fxq.network.csi import Channels, estimate_channels, perfect_csi
+from fxq.network.band import band_of
+from fxq.network.csi import generated_channels
 from fxq.network.fading import Fading
+from fxq.network.motion import Motion
 
 GAINS, AZIMUTHS = np.array([4.0, 0.5, 2.0, 1.0, 0.25]), np.array([0.3, -1.0, 0.5, 2.0, -2.5])
 DRAWS, ANTENNAS = 10_000, 3
@@ -11,8 +15,8 @@ DRAWS, ANTENNAS = 10_000, 3
 def estimated(pilots, correlated, rng):
     """Many APs with the same statistics serve as independent draws."""
     fading = Fading(np.tile(GAINS, (DRAWS, 1)), np.tile(AZIMUTHS, (DRAWS, 1)) if correlated else None, ANTENNAS)
-    true, known, noise = estimate_channels(fading.draw(rng, 2), fading, pilots, rng)
-    return Channels(true[:, 1], known[:, 1], noise)
+    channels = generated_channels(fading, Motion(band_of((1, 1))), pilots, rng)
+    return SimpleNamespace(true=channels.true[:, 1], known=channels.known[:, 1], noise=channels.noise[:, 1])
 
 
 def coherence(a, b):
@@ -45,12 +49,13 @@ def test_correlated_errors_are_orthogonal_to_the_estimates_and_counted_as_noise(
 
 def test_each_ap_estimates_with_its_own_statistics(rng):
     fading = Fading(np.array([[1.0, 1.0], [9.0, 0.0]]), None, 2)
-    channels = estimate_channels(fading.draw(rng), fading, 1, rng)
-    np.testing.assert_allclose(channels.noise, [1 + 2 * (1 - 1 / 3), 1 + 9 - 81 / 10])
+    channels = generated_channels(fading, Motion(band_of((1,))), 1, rng)
+    np.testing.assert_allclose(channels.noise[:, 0], [1 + 2 * (1 - 1 / 3), 1 + 9 - 81 / 10])
     assert not channels.known[1, :, :, 1].any()
 
 
-def test_whitening_divides_the_known_channel_by_the_noise_amplitude():
-    true = np.ones((2, 1, 1, 1), complex)
-    assert Channels(true, 6j * true, np.array([4.0, 9.0])).whitened().ravel().tolist() == [3j, 2j]
-    assert perfect_csi(5 * true).whitened().ravel().tolist() == [5, 5]
+def test_whitening_divides_the_known_channel_by_the_noise_amplitude(rng):
+    perfect = generated_channels(Fading(np.ones((2, 1)), None, 1), Motion(band_of((1,))), None, rng)
+    assert np.array_equal(perfect.whitened(), perfect.true)
+    errors = {"estimation_error": np.array([[1.0], [8.0]]), "missed": np.array([[2.0], [0.0]])}
+    assert perfect._replace(known=np.full((2, 1, 1, 1), 6j), **errors).whitened().ravel().tolist() == [3j, 2j]

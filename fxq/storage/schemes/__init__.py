@@ -9,6 +9,7 @@ class Scheme(NamedTuple):
     planner: str | Callable | None  # or "file:function", imported on first use; None for a closed form
     element_wise: bool = False  # compared with ec-model, not with vc-model
     side_information: bool = False  # the site gets the incoming Γ
+    can_write_blind: bool = False  # it can store every antenna alike, without CSI
     is_bound: bool = False  # it stands for all ways of storing at once, so it has no components and no bits
     fingerprint: str | None = None  # of the behaviour of a user's own quantizers
 
@@ -22,7 +23,7 @@ SCHEMES = {
     "pca-model": Scheme(None),
     "wz-model": Scheme(None, side_information=True),
     "upper-bound": Scheme(None, is_bound=True),
-    "ec-bfp": Scheme("block_float:ec_bfp", element_wise=True),
+    "ec-bfp": Scheme("block_float:ec_bfp", element_wise=True, can_write_blind=True),
     "ec-uniform": Scheme("scalar:ec_uniform", element_wise=True),
     "ec-lloyd": Scheme("scalar:ec_lloyd", element_wise=True),
     "pca-uniform": Scheme("scalar:pca_uniform"),

@@ -1,0 +1,80 @@
+"""Each AP's plan for one drop. It is made in floats from CSI alone, so both arithmetics get the same tables."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from fxq.emulation.access_point import join_branches
+from fxq.emulation.drop import Drop
+from fxq.emulation.hardware import hardware_of, options_of
+from fxq.fixedpoint.blocks import DataPath
+from fxq.network.budget import image_budget
+from fxq.rls.fixed import FixedRls
+from fxq.rls.floating import FloatRls
+from fxq.rls.rls import Rls
+from fxq.storage.dimensioning import restrict
+from fxq.storage.plan import Plan, plan_within_budget
+from fxq.storage.site import Site, sites_of
+
+Plans = Iterator[tuple[Site, Plan]]
+
+
+def plans(drop: Drop) -> Plans:
+    """In the order in which the APs work."""
+    setup, planner = drop.setup, drop.setup.scheme.load()
+    if not setup.scheme.side_information:
+        return ((site, plan_within_budget(planner, site)) for site in _sites(drop))
+    if not setup.plans_from_earlier_gamma:
+        return _following_gamma(drop, FloatRls(setup.users, setup.band), lambda gamma: gamma)
+
+    # In the earlier time, each writer's own mean stands in for one from a time before that.
+    link = FixedRls(setup.users, setup.band, setup.square_root, setup.bounds)
+    earlier = _following_gamma(earlier_drop := drop.earlier(), link, lambda gamma: _band_mean(gamma, drop))
+    if earlier_drop is drop:
+        return earlier
+    means = [site.gamma for site, _ in earlier]
+    sites = (site._replace(gamma=mean) for site, mean in zip(_sites(drop), means, strict=True))
+    return ((site, plan_within_budget(planner, site)) for site in sites)
+
+
+def _sites(drop: Drop) -> Iterator[Site]:
+    setup = drop.setup
+    budgets = [image_budget(bits, setup.band.vectors) for bits in setup.bits_per_vector]
+    sites = sites_of(*drop.behind_adc(), budgets, options_of(setup))
+    if setup.holds_all:
+        sites = list(map(restrict, sites, hardware_of(setup)))
+    if not setup.scheme.side_information:
+        yield from (sites[index] for index in setup.topology.order)
+        return
+    csi_errors, misses = drop.channels.shares_of_noise()
+    csi_errors, worst_misses = csi_errors.max(axis=1), misses @ setup.band.shares
+    for index in setup.topology.order:
+        upstream = [index, *setup.topology.children[index]]
+        csi_errors[index], worst_misses[index] = csi_errors[upstream].max(), worst_misses[upstream].max()
+        yield sites[index]._replace(csi_error=csi_errors[index], miss=misses[index], worst_miss=worst_misses[index])
+
+
+def _following_gamma(drop: Drop, rls: Rls, writers_view: Callable[[np.ndarray], np.ndarray]) -> Plans:
+    """Each plan changes the Γ that later APs plan from."""
+    setup, planner = drop.setup, drop.setup.scheme.load()
+    path = DataPath(setup.formats)  # of its own, since these overflows are not the drop's
+    gammas: dict[int, np.ndarray] = {}
+    at_risk: dict[int, tuple[np.ndarray, ...]] = {}
+    for site in _sites(drop):
+        index, children = site.number, setup.topology.children[site.number]
+        *_, gamma = join_branches(rls, path, [gammas.pop(child) for child in children])
+        upstream = sum((at_risk.pop(child) for child in children), ())
+        view = writers_view(rls.covariance(path, gamma))
+        informed = site._replace(gamma=view, at_risk=upstream)
+        plan = plan_within_budget(planner, informed)
+        at_risk[index] = upstream if plan.at_risk is None else (*upstream, plan.at_risk)
+        _, gammas[index] = rls.absorb(path, gamma, plan.channel, plan.noise)
+        # The Γ of every block would be too much to keep for all APs.
+        yield informed if len(view) == 1 else site, plan
+
+
+def _band_mean(gamma: np.ndarray, drop: Drop) -> np.ndarray:
+    """As one block. Short words can leave it indefinite, and no error is smaller than their step."""
+    powers, axes = np.linalg.eigh(np.tensordot(drop.setup.band.shares, gamma, 1))
+    least = drop.setup.formats.gamma.step ** (2 if drop.setup.square_root else 1)
+    return ((axes * powers.clip(least, 1)) @ axes.conj().T)[None]

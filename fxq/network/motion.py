@@ -1,0 +1,104 @@
+"""How a generated channel changes over frequency and time, and how much of it a table therefore misses."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import j0
+
+from fxq.network.band import Band
+from fxq.network.fading import Fading
+from fxq.network.propagation import Propagation, Spectrum, Steps, Taps
+
+TAPS, TIME_CONSTANTS = 24, 6
+LEAST_AGES, MOST_AGES = 3, 64  # at which a drop samples a table's life
+NEGLIGIBLE = 1e-10  # of the channel's power
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """Times are in OFDM symbols, so subcarriers lie 1 apart. Without a delay spread, blocks fade independently."""
+
+    band: Band
+    delay_spread: float | None = None
+    doppler: float = 0.0
+    life: int = 1  # the OFDM symbols that a table serves
+    images: int = 1  # in a drop
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        if self.delay_spread is None:
+            return Steps(self.band)
+        return Taps(*delay_profile(self.delay_spread), self.band.vectors)
+
+    @cached_property
+    def times(self) -> np.ndarray:
+        """Evenly spaced ages, with the mean and the variance of 0, 1, … life - 1, since the miss grows as age²."""
+        count = min(self.images, MOST_AGES)
+        spacing = np.sqrt((self.life**2 - 1) / max(count**2 - 1, 1))
+        return (self.life - 1) / 2 + spacing * (np.arange(count) - (count - 1) / 2)
+
+    @cached_property
+    def ages(self) -> np.ndarray | None:
+        """Weights (age, term) that give independent terms the Jakes correlation, with each other and with age 0."""
+        if not self.doppler or self.life == 1:
+            return None
+        with_first = self._jakes(self.times)
+        rest = self._jakes(np.subtract.outer(self.times, self.times)) - np.outer(with_first, with_first)
+        powers, shapes = np.linalg.eigh(rest)
+        shapes *= np.copysign(1, shapes[-1])  # a solver picks any sign
+        needed = powers > NEGLIGIBLE
+        return np.column_stack([with_first, (shapes[:, needed] * np.sqrt(powers[needed]))[:, ::-1]])
+
+    @property
+    def terms(self) -> int:
+        return 1 if self.ages is None else self.ages.shape[1]
+
+    @property
+    def coefficients(self) -> int:
+        return self.band.blocks if self.delay_spread is None else TAPS
+
+    @property
+    def size(self) -> int:
+        """The complex numbers that a drop holds for each antenna and user."""
+        return self.terms * self.coefficients
+
+    @cached_property
+    def kept(self) -> np.ndarray:
+        """The power of each block's mean channel, as a share of the channel's."""
+        if not isinstance(self.spectrum, Taps):
+            return np.ones(self.band.blocks)
+        return np.sum(np.abs(self.spectrum.mean_phasors(self.band)) ** 2, axis=0).clip(max=1)
+
+    @cached_property
+    def missed(self) -> np.ndarray:
+        """The power of the channel minus that mean, over each block and its table's life, as a share likewise."""
+        return 1 + self.kept - 2 * self.kept * self.correlation
+
+    @property
+    def correlation(self) -> float:
+        """Of the channel with that of the first symbol, as a mean over a table's life."""
+        return 1.0 if self.ages is None else float(self.ages[:, 0].mean())
+
+    def draw(self, fading: Fading, rng: np.random.Generator) -> Propagation:
+        """The later terms come from a stream of their own, so that Doppler changes no other draw."""
+        first = fading.draw(rng, self.coefficients)
+        if self.ages is None:
+            return Propagation(self.spectrum, first[None])
+        later = [fading.draw(stream, self.coefficients) for stream in rng.spawn(self.terms - 1)]
+        return Propagation(self.spectrum, np.stack([first, *later]), self.ages)
+
+    def _jakes(self, lags: np.ndarray) -> np.ndarray:
+        return j0(2 * np.pi * self.doppler * lags)
+
+
+def delay_profile(spread: float) -> tuple[np.ndarray, np.ndarray]:
+    """Delays about their mean, with this RMS spread, and powers that fall exponentially with them and sum to 1.
+
+    Equally spaced taps would repeat the channel across the band, so the delays are staggered by the golden ratio.
+    """
+    stagger = np.arange(TAPS) * (np.sqrt(5) - 1) / 2 % 1
+    delays = (np.arange(TAPS) + stagger) * TIME_CONSTANTS / TAPS
+    powers = np.exp(-delays) / np.exp(-delays).sum()
+    delays -= powers @ delays
+    return delays * spread / np.sqrt(powers @ delays**2), powers

@@ -1,0 +1,64 @@
+import json
+import pickle
+
+import numpy as np
+import pytest
+
+import fxq
+from fxq.scenarios.presets import PRESETS
+from fxq.scenarios.scenario import as_record
+from fxq.scenarios.scenario_file import save_scenarios
+from fxq.scenarios.setup import set_up
+
+NR = fxq.Scenario(preset="NR")
+
+
+def test_nr_is_a_carrier_of_100_mhz_with_tables_for_a_slot():
+    setup = set_up(NR)
+    assert (setup.band.blocks, setup.table_life, setup.planning) == (273, 14, 1)
+    assert 14 * setup.symbol_time == pytest.approx(0.5e-3)
+    assert fxq.Scenario(**PRESETS["nr"], preset="nr") == NR  # its values are spelt as a scenario spells them
+
+
+def test_any_setting_overrides_it_even_with_the_usual_default():
+    own = fxq.Scenario(preset="nr", subcarriers=4096, adc_bits=None, doppler="None")
+    assert (own.subcarriers, own.adc_bits, own.doppler, own.allocation) == (4096, None, None, "band")
+
+
+def test_a_sweep_keeps_apart_what_was_given_and_what_a_preset_supplied():
+    paper, nr = pickle.loads(pickle.dumps(fxq.Scenario(memory="64KB"))).vary(preset=["paper", "nr"])
+    assert paper == fxq.Scenario() and (nr.memory, nr.subcarriers) == ("64KB", 3276)
+    assert NR.vary(preset="paper") == [paper]
+    assert [set_up(each).table_life for each in NR.vary(coherence_subcarriers=[4, 12, 36])] == [14, 14, 14]
+
+
+def test_own_channels_replace_its_generated_ones():
+    own = fxq.Scenario(preset="nr", channels=np.ones((1, 2, 2, 1)))
+    assert own.delay_spread is own.doppler is None
+
+
+def test_files_and_records_give_the_scenario_back(tmp_path):
+    scenarios = [NR, *NR.vary(adc_bits=None, delay_spread=[None, "0"]), fxq.Scenario()]
+    save_scenarios(tmp_path / "all.toml", scenarios)
+    assert fxq.load_scenarios(tmp_path / "all.toml") == scenarios
+    assert [fxq.Scenario(**json.loads(json.dumps(as_record(each)))) for each in scenarios] == scenarios
+    (tmp_path / "small.toml").write_text("aps = 4")
+    assert fxq.load_scenarios(tmp_path / "small.toml", preset="nr") == NR.vary(aps=4)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"preset": "lte"}, "unknown preset"),
+        ({"delay_spread": 100}, "lacks a unit"),
+        ({"delay_spread": "100us"}, "longer than an OFDM symbol"),
+        ({"doppler": "-3Hz"}, "negative"),
+        ({"hop_time": "0us"}, "not above zero"),
+        ({"planning_time": "5s"}, "check its unit"),
+        ({"pilots": 200, "coherence": 168}, "do not fit"),
+        ({"doppler": "1Hz", "channels": np.ones((1, 2, 2, 1))}, "for generated channels"),
+    ],
+)
+def test_bad_settings_are_explained(settings, message):
+    with pytest.raises(fxq.FxqError, match=message):
+        set_up(fxq.Scenario(**settings))
