@@ -24,6 +24,7 @@ _PATH = click.Path(path_type=Path)
 )
 @click.option("--variable", metavar="NAME", help="The array or CSV column to read, or two as I,Q.")
 @click.option("--datatype", metavar="TYPE", help="The type of raw samples, such as ci16_le, cf32_le or cu8.")
+@click.option("--skip", default=0, metavar="BYTES", help="The length of a header before raw samples.")
 @click.option("--radix", metavar="NAME", help="How a text file's words are written, such as hex or hex,unsigned.")
 @options.as_json
 @click.option("--out", type=_PATH, metavar="DIR", help="Write quantize.csv and quantize.png here.")
@@ -34,6 +35,7 @@ def quantize(
     quantizer: str | None,
     variable: str | None,
     datatype: str | None,
+    skip: int,
     radix: str | None,
     as_json: bool,
     out: Path | None,
@@ -41,8 +43,8 @@ def quantize(
 ) -> None:
     """Compare quantizers on the IQ samples in FILE.
 
-    FILE is .npy, .npz, .mat, HDF5, NetCDF, CSV, SigMF or raw interleaved samples. Each quantizer is trained on some
-    of the samples and scored on others.
+    FILE is .npy, .npz, .mat, HDF5, NetCDF, CSV, SigMF, WAV or raw interleaved samples. Each quantizer is trained on
+    some of the samples and scored on others.
     """
 
     from fxq.files.captures.read import read_capture
@@ -57,7 +59,7 @@ def quantize(
     cases = [(kind, rate) for kind in kinds for rate in rates]
     if bitstream and len(cases) > 1:
         raise FxqError("a bitstream has one quantizer and one rate; add, say, --quantizer trellis --bits 4")
-    capture = read_capture(file, variable=variable, datatype=datatype, radix=radix)
+    capture = read_capture(file, variable=variable, datatype=datatype, radix=radix, skip=skip)
     scorer = Scorer(capture.samples)
     if out:
         prepare_file(out / "quantize.csv", file)
@@ -66,6 +68,8 @@ def quantize(
         prepare_file(bitstream, file)
 
     click.echo(capture.reading, err=True)
+    for notice in capture.notices:
+        click.echo(f"notice: {notice}", err=True)
     click.echo(f"Trained on {scorer.training.size:,} samples, scored on {scorer.held_out.size:,} others.", err=True)
     scores = []
     with progress_bar("Training") as progress:

@@ -11,6 +11,7 @@ PICKLED = "holds pickled objects, which are never loaded; save a plain array of 
 _UNPACK = "unpack it, and name the file of values inside"
 _DECOMPRESS = "unpack it first"
 _EXPORT = "export the samples alone, as CSV, .mat or .npy"
+_SKIP = f"{_EXPORT}, or give fxq quantize the length of its header with --skip"
 _SAVE_V7 = "load it, and save it again with save -v7"
 
 _TAR = rb".{257}ustar"
@@ -31,14 +32,8 @@ _SIGNATURES = {
     rb"\x04\x22\x4d\x18": f"is compressed with LZ4; {_DECOMPRESS}",
     rb"\xd4\xc3\xb2\xa1|\x4d\x3c\xb2\xa1|\xa1\xb2(?:\xc3\xd4|\x3c\x4d)": f"is a packet capture (pcap); {_EXPORT}",
     rb"\n\r\r\n.{4}(?:\x4d\x3c\x2b\x1a|\x1a\x2b\x3c\x4d)": f"is a packet capture (pcapng); {_EXPORT}",
-    rb"(?:RIF[FX]|RF64|BW64).{4}WAVE": f"is a WAV file; {_EXPORT}",
     rb"fLaC": f"is a FLAC file; {_EXPORT}",
-    rb"\{TYPE: ?[A-Z]": f"is a Rohde & Schwarz waveform file; {_EXPORT}",
-    rb"[AR]G[01][0-9]": f"is a Keysight or Rigol oscilloscope's file; {_EXPORT}",
-    rb"..:WFM#00|:?WFMP(?:RE)?:|<DataFile": f"is a Tektronix waveform file; {_EXPORT}",
-    rb".{0,32}WAVEDESC": f"is a LeCroy waveform file; {_EXPORT}",
     rb"TDSm": f"is an NI TDMS file; {_EXPORT}",
-    rb"BLUE(?:EEEI|IEEE)": f"is a Midas BLUE file; {_EXPORT}",
     rb"\x09\x07\x02\0.*rx_rate": f"is a GNU Radio file with metadata among its samples; {_EXPORT}",
     rb"\s*\$(?:date|version|timescale)\s": f"is a value change dump (VCD); {_EXPORT}",
     rb"PAR1|ARROW1": "is a Parquet or Arrow table; save the values as .npy",
@@ -53,11 +48,21 @@ _SIGNATURES = {
     rb"version https://git-lfs": "is a Git LFS pointer, not the data; run git lfs pull",
     rb"(?i:\s*<!doctype html|\s*<html)": "is a web page, not the data; download the file itself",
 }
+# These can hold one header and then plain samples.
+_HEADERS = {
+    rb"(?:RIF[FX]|RF64|BW64).{4}WAVE": f"is a WAV file; {_SKIP}",
+    rb"\{TYPE: ?[A-Z]": f"is a Rohde & Schwarz waveform file; {_SKIP}",
+    rb"[AR]G[01][0-9]": f"is a Keysight or Rigol oscilloscope's file; {_SKIP}",
+    rb"..:WFM#00|:?WFMP(?:RE)?:|<DataFile": f"is a Tektronix waveform file; {_SKIP}",
+    rb".{0,32}WAVEDESC": f"is a LeCroy waveform file; {_SKIP}",
+    rb"BLUE(?:EEEI|IEEE)": f"is a Midas BLUE file; {_SKIP}",
+}
 
 
-def refuse_other_formats(path: Path) -> None:
+def refuse_other_formats(path: Path, header_is_skipped: bool = False) -> None:
     start = _start(path)
-    for signature, problem in _SIGNATURES.items():
+    signatures = _SIGNATURES if header_is_skipped else _SIGNATURES | _HEADERS
+    for signature, problem in signatures.items():
         if re.match(signature, start, re.DOTALL):
             raise FxqError(f"{path} {problem}")
     if start.startswith(b"PK\3\4") and zipfile.is_zipfile(path):

@@ -4,6 +4,7 @@ import cmath
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,6 +18,7 @@ _MARKED_GROUPS = {
 }
 
 
+@lru_cache(1024)  # a logic analyser's cells are mostly 0 or 1
 def is_number(cell: str) -> bool:
     return any(_parse(cell, decimal) is not None for decimal in ".,")
 

@@ -59,7 +59,7 @@ def as_parts(*names: str) -> tuple[str, str] | None:
     """Two names such as H_im and H_re, real part first. None if they are not such a pair."""
     if len(names) == 2:
         for real, imaginary in (names, names[::-1]):
-            if imaginary.lower() in _imaginary_names(real.lower()):
+            if imaginary.lower() in imaginary_names(real.lower()):
                 return real, imaginary
     return None
 
@@ -82,7 +82,8 @@ def with_records_joined(values: np.ndarray) -> np.ndarray:
     return join_parts(values[parts[0]], values[parts[1]]) if parts else values
 
 
-def _imaginary_names(name: str) -> set[str]:
+def imaginary_names(name: str) -> set[str]:
+    """What the imaginary part could be called, if the real one has this name in lower case."""
     return {
         name[:at] + imaginary + name[at + len(real) :]
         for real, imaginary in _PART_NAMES

@@ -43,13 +43,19 @@ def test_a_quantizer_without_any_score_does_not_upset_the_figure():
     assert "No k-means at 8 bits" in run(quantize, "rx.bin --bits 8 --out report").stdout
 
 
-def test_a_bitstream_decodes_alone_to_the_reported_snr(samples):
-    (row,) = json.loads(run(quantize, "rx.bin --quantizer Trellis --bits 3 --bitstream rx.fxq --json").stdout)
+def test_block_floating_point_is_scored_when_asked_for():
+    table = run(quantize, "rx.bin --quantizer uniform,bfp --bits 4,14 --out report").stdout
+    assert "lossless" in table and "No uniform at 14 bits" in table and "bfp also stores an exponent" in table
+
+
+@pytest.mark.parametrize("kind", ["Trellis", "bfp"])
+def test_a_bitstream_decodes_alone_to_the_reported_snr(samples, kind):
+    (row,) = json.loads(run(quantize, f"rx.bin --quantizer {kind} --bits 3 --bitstream rx.fxq --json").stdout)
     Path("rx.bin").unlink()
     run(decode, "rx.fxq --out back.npy")
     snr_db = 10 * np.log10(samples.var() / np.mean(np.abs(np.load("back.npy") - samples) ** 2))
     assert snr_db == pytest.approx(row["snr_db"], abs=0.4)
-    assert 3000 < Path("rx.fxq").stat().st_size < 3400
+    assert 3000 < Path("rx.fxq").stat().st_size < 3600
 
 
 @pytest.mark.parametrize(

@@ -22,9 +22,9 @@ def apply_attributes(what: str, values: np.ndarray, attributes: Mapping[str, Any
     numbers = {
         name: _numbers(what, name, value) for name, value in attributes.items() if name not in ("units", "_Unsigned")
     }
-    if values.dtype.kind == "i" and attribute_text(attributes.get("_Unsigned", "")).lower() == "true":
-        values = _unsigned(values)
-        numbers = {name: _unsigned(x) if x.dtype.kind == "i" and x.min() < 0 else x for name, x in numbers.items()}
+    if _stands_for_unsigned(values, attributes, numbers):
+        values = values.view(values.dtype.str.replace("i", "u"))
+        numbers = {name: _marker_as_unsigned(name, x, values.itemsize) for name, x in numbers.items()}
     for marker, missing in _missing(values, numbers).items():
         if missing.any():
             first = [int(index) for index in np.unravel_index(missing.argmax(), missing.shape)]
@@ -54,8 +54,27 @@ def _numbers(what: str, name: str, value: Any) -> np.ndarray:
     return numbers
 
 
-def _unsigned(values: np.ndarray) -> np.ndarray:
-    return values.view(values.dtype.str.replace("i", "u"))
+def _stands_for_unsigned(values: np.ndarray, attributes: Mapping[str, Any], numbers: Mapping[str, np.ndarray]) -> bool:
+    """Classic NetCDF has only signed integers. It marks others with _Unsigned, or bytes by a range beyond 127."""
+    if values.dtype.kind != "i":
+        return False
+    if "_Unsigned" in attributes:
+        return attribute_text(attributes["_Unsigned"]).lower() == "true"
+    low, high = _valid_range(numbers)
+    return values.itemsize == 1 and (low is None or low >= 0) and high is not None and 127 < high <= 255
+
+
+def _marker_as_unsigned(name: str, numbers: np.ndarray, itemsize: int) -> np.ndarray:
+    """Fill values and limits are stored as the values are, but a scale and an offset are plain numbers."""
+    if name in ("scale_factor", "add_offset") or numbers.dtype.kind != "i" or numbers.min() >= 0:
+        return numbers
+    return numbers.astype(f"u{itemsize}")
+
+
+def _valid_range(numbers: Mapping[str, np.ndarray]) -> tuple[Any, Any]:
+    """The least and the greatest valid value, each None if it is not given."""
+    low, high = (numbers.get(name, numbers.get("valid_range")) for name in ("valid_min", "valid_max"))
+    return None if low is None else low[0].item(), None if high is None else high[-1].item()
 
 
 def _missing(values: np.ndarray, numbers: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
@@ -69,10 +88,10 @@ def _missing(values: np.ndarray, numbers: Mapping[str, np.ndarray]) -> dict[str,
                 # A Python number is compared in the precision of the array. A real one may fill both parts.
                 both_parts = values == complex(marker.real, marker.real) if np.iscomplexobj(values) else False
                 missing[f"its {name} is {marker:g}"] = (values == marker.item()) | both_parts
-        low, high = (numbers.get(name, numbers.get("valid_range")) for name in ("valid_min", "valid_max"))
+        low, high = _valid_range(numbers)
         for part in (values.real, values.imag) if np.iscomplexobj(values) else (values,):
-            if low is not None and (below := part < low[0].item()).any():
-                missing[f"below its valid range, which starts at {low[0]:g}"] = below
-            if high is not None and (above := part > high[-1].item()).any():
-                missing[f"above its valid range, which ends at {high[-1]:g}"] = above
+            if low is not None and (below := part < low).any():
+                missing[f"below its valid range, which starts at {low:g}"] = below
+            if high is not None and (above := part > high).any():
+                missing[f"above its valid range, which ends at {high:g}"] = above
     return missing

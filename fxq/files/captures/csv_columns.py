@@ -1,15 +1,16 @@
 """Which columns of a table hold the samples."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import combinations
+from itertools import islice, product
 from pathlib import Path
 from typing import NamedTuple
 
 from fxq.errors import FxqError, choose
 from fxq.files.captures.text_table import Row, Table
 from fxq.files.radix import BIT_RANGE
-from fxq.files.variable import as_parts
+from fxq.files.variable import imaginary_names
 
 _UNIT = re.compile(r"\s*[(\[].*")
 
@@ -21,16 +22,19 @@ class Column(NamedTuple):
 
 
 def bit_range(name: str) -> range | None:
-    """The bits that a name such as data[15:0] or data[15..0] ends with."""
-    match = BIT_RANGE.search(name)
-    return range(min(map(int, match.groups())), max(map(int, match.groups())) + 1) if match else None
+    """The bits that a name such as data[15:0], data[15..0] or data[0:15] ends with. The right one is the lowest."""
+    if not (match := BIT_RANGE.search(name)):
+        return None
+    left, right = map(int, match.groups())
+    return range(right, left + 1) if right <= left else range(right, left - 1, -1)
 
 
 def find_columns(path: Path, table: Table) -> tuple[Row | None, list[Column]]:
     """The header, if there is one, and the columns that are plainly I and Q or the only signal."""
+    with_numbers = set(table.columns)
     for header in reversed(table.above):
         filled = [place for place, cell in enumerate(table.first.cells[: len(header.cells)]) if cell]
-        with_values = [place for place in filled if place in table.columns]
+        with_values = [place for place in filled if place in with_numbers]
         buses = [place for place in with_values if bit_range(header.cells[place])]  # Signal Tap lists their bits too
         if (
             pair := _iq_pair(header.cells, with_values)
@@ -48,7 +52,10 @@ def find_columns(path: Path, table: Table) -> tuple[Row | None, list[Column]]:
     if table.columns == (0, 1) and not headers:
         return None, [Column(0), Column(1)]
     if not headers:
-        raise FxqError(f"{path} has {len(first.cells)} columns; say which are I and Q, as in --variable 2,3")
+        raise FxqError(
+            f"{path} has {len(first.cells)} columns; say which are I and Q, as in --variable 2,3, "
+            "or save one sample to a row"
+        )
     raise FxqError(
         f"line {headers[0].line} of {path} is neither a sample nor a header with one I and one Q; "
         f"correct it, or choose from its columns {_listing(headers[0])} by name or number with --variable"
@@ -88,12 +95,17 @@ def _named_column(path: Path, name: str, header: Row | None, count: int) -> Colu
 
 def _iq_pair(cells: Sequence[str], places: Iterable[int]) -> list[int]:
     """The places of I and Q, if just one pair is named like them."""
-    names = {place: _short_name(cells[place]) for place in places}
-    pairs = [pair for pair in combinations(names, 2) if as_parts(names[pair[0]], names[pair[1]])]
-    if len(pairs) != 1:
-        return []
-    left, right = pairs[0]
-    return [left, right] if as_parts(names[left], names[right]) == (names[left], names[right]) else [right, left]
+    named = defaultdict(list)
+    for place in places:
+        named[_short_name(cells[place])].append(place)
+    pairs = (
+        [i, q]
+        for name, places_of_i in named.items()
+        for partner in imaginary_names(name)
+        for i, q in product(places_of_i, named.get(partner, ()))
+    )
+    found = list(islice(pairs, 2))
+    return found[0] if len(found) == 1 else []
 
 
 def _refuse_lone_part(path: Path, table: Table) -> None:

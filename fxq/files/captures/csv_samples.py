@@ -119,9 +119,11 @@ def _field(path: Path, header: Row | None, column: Column) -> tuple[int | None, 
     whole = bit_range(header.cells[column.place]) if header else None
     if column.bits is None:
         return len(whole) if whole else None, None
-    if whole and not (column.bits[0] in whole and column.bits[-1] in whole):
+    if not whole:
+        return len(column.bits), min(column.bits)
+    if not (column.bits[0] in whole and column.bits[-1] in whole):
         raise FxqError(f"column {_name(header, column)} of {path} does not exist; use bits {whole[-1]} to {whole[0]}")
-    return len(column.bits), column.bits[0] - (whole[0] if whole else 0)
+    return len(column.bits), min(whole.index(column.bits[0]), whole.index(column.bits[-1]))
 
 
 def _name(header: Row | None, column: Column) -> str:
@@ -130,12 +132,7 @@ def _name(header: Row | None, column: Column) -> str:
 
 
 def _check_unnamed_pair(path: Path, first: np.ndarray, second: np.ndarray, delimiter: str) -> None:
-    """Two columns without names are I and Q, unless they look like something else."""
-    if first.size > 8 and (first[1:] > first[:-1]).all():
-        raise FxqError(
-            f"the first column of {path} only rises, like a time; "
-            "give --variable 2 for real samples, or --variable 1,2 for I and Q"
-        )
+    """Two columns without names are I and Q, unless they are the halves of one number."""
     whole = all((column == np.floor(column)).all() for column in (first, second))
     if delimiter == "," and whole and np.signbit(first).any() and not np.signbit(second).any():
         raise FxqError(

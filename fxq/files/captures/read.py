@@ -7,12 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from fxq.errors import FxqError
+from fxq.errors import FxqError, whole_number
 from fxq.files.arrays import ARRAY_SUFFIXES, StoredArray, as_signal, is_array_file, read_array
 from fxq.files.captures import sigmf_file
+from fxq.files.captures.content import notices
 from fxq.files.captures.csv_samples import read_csv
 from fxq.files.captures.raw_samples import Datatype
 from fxq.files.captures.raw_type import DEFAULT_TYPE, likely_type
+from fxq.files.captures.wav_file import is_wav, read_wav
 from fxq.files.signatures import refuse_other_formats
 from fxq.files.source import existing_file, explaining_damage
 from fxq.files.text import is_text
@@ -35,30 +37,39 @@ class Capture:
     """Complex128, or float64 if the file holds real samples."""
     reading: str
     """One line that says how the file was read."""
+    notices: list[str]
+    """Signs that not all of the samples are signal."""
 
 
 def read_capture(
-    path: str | Path, *, variable: str | None = None, datatype: str | None = None, radix: str | None = None
+    path: str | Path,
+    *,
+    variable: str | None = None,
+    datatype: str | None = None,
+    radix: str | None = None,
+    skip: int = 0,
 ) -> Capture:
-    """Read samples from an array file, a CSV file, a SigMF recording or a raw file.
+    """Read samples from an array file, a CSV file, a SigMF recording, a WAV file or a raw file.
 
-    `variable` names the array or the columns. `datatype`, such as "ci16_le", reads the file as raw samples.
-    `radix`, such as "hex", says how the words of a text file are written.
+    `variable` names the array or the columns. `radix`, such as "hex", says how the words of a text file are written.
+    `datatype`, such as "ci16_le", is that of raw samples, and `skip` counts the bytes of a header before them.
     """
     path = existing_file(path)
     with explaining_damage(path):
-        stored = _read(path, variable, datatype, radix)
+        stored = _read(path, variable, datatype, radix, skip)
     if not stored.values.size:
         raise FxqError(f"{path} holds no samples; save or copy it again")
     samples = as_signal(path, np.atleast_1d(stored.values.squeeze()))
     kind = "complex" if np.iscomplexobj(samples) else "real"
-    return Capture(samples, f"{path.name}: {stored.description}: {samples.size:,} {kind} samples")
+    return Capture(samples, f"{path.name}: {stored.description}: {samples.size:,} {kind} samples", notices(samples))
 
 
-def _read(path: Path, variable: str | None, datatype: str | None, radix: str | None) -> StoredArray:
-    kind = _kind(path, datatype)
+def _read(path: Path, variable: str | None, datatype: str | None, radix: str | None, skip: int) -> StoredArray:
+    kind = _kind(path, datatype, skip)
     if datatype and kind != "raw":
         raise FxqError(f"{path} says what type its samples have; leave out --datatype")
+    if skip and kind != "raw":
+        raise FxqError(f"{path} says where its samples start; leave out --skip")
     if kind == "text":
         return read_csv(path, variable, radix)
     if radix:
@@ -67,17 +78,21 @@ def _read(path: Path, variable: str | None, datatype: str | None, radix: str | N
         return _with_parts_joined(path, read_array(path, variable))
     if variable:
         raise FxqError(f"{path} has no variables or columns; leave out --variable")
-    return sigmf_file.read_sigmf(path) if kind == "sigmf" else _read_raw(path, datatype)
+    if kind == "raw":
+        return _read_raw(path, datatype, skip)
+    return read_wav(path) if kind == "wav" else sigmf_file.read_sigmf(path)
 
 
-def _kind(path: Path, datatype: str | None) -> Literal["array", "text", "sigmf", "raw"]:
+def _kind(path: Path, datatype: str | None, skip: int) -> Literal["array", "text", "sigmf", "wav", "raw"]:
     """The content decides where it can, since any file could be misread as raw samples."""
     suffix = path.suffix.lower()
     if suffix in (sigmf_file.META, sigmf_file.ARCHIVE) or (suffix == sigmf_file.DATA and not datatype):
         return "sigmf"
     if suffix in (*_TEXT_SUFFIXES, *_UNTYPED_SUFFIXES) and is_text(path):
         return "text"  # even Octave's, where one matrix is a table under comments
-    refuse_other_formats(path)
+    if is_wav(path) and not skip:
+        return "wav"
+    refuse_other_formats(path, header_is_skipped=bool(skip))
     if suffix in ARRAY_SUFFIXES or is_array_file(path):
         return "array"
     return "text" if suffix in _TEXT_SUFFIXES or is_text(path) else "raw"
@@ -96,24 +111,34 @@ def _with_parts_joined(path: Path, stored: StoredArray) -> StoredArray:
     return StoredArray(join_parts(*parts), f"{stored.description}, I and Q on the axis of size 2")
 
 
-def _read_raw(path: Path, name: str | None) -> StoredArray:
+def _read_raw(path: Path, name: str | None, skip: int) -> StoredArray:
     name = name or _TYPED_SUFFIXES.get(path.suffix.lower())
     datatype = Datatype.parse(name or DEFAULT_TYPE)
-    check_size(path, path.stat().st_size // datatype.sample_bytes)
-    content = np.fromfile(path, np.uint8)
+    file_bytes = path.stat().st_size
+    skip = whole_number("--skip", skip, 0, file_bytes - 1)
+    check_size(path, (file_bytes - skip) // datatype.sample_bytes)
+    content = np.fromfile(path, np.uint8, offset=skip)
     likely = name or likely_type(content)
     # Slow 8-bit samples can pass for text. Wider ones cannot, since their low bytes are noise.
-    if "8" not in likely and (text := _TEXT_HEADER.match(content[:32].tobytes())) and len(set(text[0])) > 8:
-        raise FxqError(f"{path} starts with a header ({text[0].decode()!r}); export or cut out the samples alone")
-    if not name and path.suffix.lower() not in _UNTYPED_SUFFIXES:
-        raise FxqError(
-            f"the name of {path} does not tell its format, and its content looks like {likely}; "
-            "give --datatype if it holds nothing but samples, or save them as .npy, .mat, .csv or SigMF"
-        )
-    if not name and likely != DEFAULT_TYPE:
-        raise FxqError(
-            f"{path} looks like {likely}, not {DEFAULT_TYPE}; "
-            "say what it is with --datatype if it holds nothing but samples, or save them as .npy"
-        )
-    datatype.count(str(path), content.size)
-    return StoredArray(datatype.samples(content), f"raw {likely}" + ("" if name else " (the default; see --datatype)"))
+    if "8" not in (likely or "") and (text := _text_header(content)):
+        raise FxqError(f"{path} starts with a header ({text!r}); pass over all of it with --skip BYTES")
+    if not name:
+        _confirm_default_type(path, likely)
+    datatype.count(f"{path}, after its first {skip:,} bytes," if skip else str(path), content.size)
+    description = f"raw {name}" if name else f"raw {DEFAULT_TYPE} (the default; see --datatype)"
+    return StoredArray(datatype.samples(content), description + (f" from byte {skip:,}" if skip else ""))
+
+
+def _text_header(content: np.ndarray) -> str | None:
+    text = _TEXT_HEADER.match(content[:32].tobytes())
+    return text[0].decode() if text and len(set(text[0])) > 8 else None
+
+
+def _confirm_default_type(path: Path, likely: str | None) -> None:
+    remedy = "give --datatype, and --skip BYTES for any header, or save the samples as .npy, .mat, .csv or SigMF"
+    if path.suffix.lower() not in _UNTYPED_SUFFIXES:
+        looks = f", and its content looks like {likely}" if likely else ""
+        raise FxqError(f"the name of {path} does not tell its format{looks}; {remedy}")
+    if likely != DEFAULT_TYPE:
+        looks = f"looks like {likely}, not" if likely else "does not look like"
+        raise FxqError(f"{path} {looks} {DEFAULT_TYPE}; {remedy}")

@@ -24,10 +24,11 @@ def read_sigmf(path: Path) -> StoredArray:
     info = meta["global"]
     datatype = Datatype.parse(info["core:datatype"])
     channels = _whole_number(path, info, "core:num_channels", least=1)
-    headers = _header_spans(path, meta, datatype.sample_bytes * channels)
     end = len(content) - _whole_number(path, info, "core:trailing_bytes")
+    # SigMF says to ignore a capture that starts past the data.
+    headers = [span for span in _header_spans(path, meta, datatype.sample_bytes * channels) if span[0] < end]
     if headers and headers[-1][1] > end:
-        raise FxqError(f"the dataset of {path} ends before its last capture starts; copy it again")
+        raise FxqError(f"the dataset of {path} ends within the header of a capture; copy it again")
     datatype.count(f"the dataset of {path}", end - sum(stop - start for start, stop in headers), channels)
     if "core:sha512" in info and hashlib.sha512(content.data).hexdigest() != info["core:sha512"].lower():
         raise FxqError(f"the dataset of {path} does not match its core:sha512, so it is damaged; copy it again")

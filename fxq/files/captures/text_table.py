@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from fxq.errors import FxqError
 from fxq.files.radix import HEX_WORD, is_unknown
@@ -14,14 +14,18 @@ from fxq.files.text import read_text
 from fxq.files.typed_numbers import is_number
 
 MAX_TABLE_BYTES = 1 << 27
-MAX_COLUMNS = 256
+MAX_COLUMNS = 8192  # Signal Tap has a column for each bit of each bus
 
 _OTHER_COLUMN = re.compile(r"mag|amp|abs|pow|level|db|pha|ang|arg|time|freq|index", re.IGNORECASE)
-_INSPECTED_ROWS = 1000  # enough for the values to outnumber an instrument's settings
+_INSPECTED_ROWS = 1000  # enough to reach the values below an instrument's settings
+_FEWEST_SAMPLES = 16  # so many rows that start with a number are the samples, however many settings precede them
+_STARTS_WITH_NUMBER = re.compile(r'[\s"(+\-−.]*\d')
 # A column headed # is not a comment, and neither is a spreadsheet's #N/A or #DIV/0!.
 _COMMENT = re.compile(r"\s*(%|//|#(?![,;\t]|N/A|[A-Z/0]+[!?]))")
 _ALL_UNKNOWN = re.compile(r"([xzu?])\1+", re.IGNORECASE)
 _RADIX_ROW = re.compile(r"radix\s*-\s*", re.IGNORECASE)
+
+_Row = TypeVar("_Row")
 
 
 class Row(NamedTuple):
@@ -37,14 +41,15 @@ class Table:
         self.delimiter = _delimiter(self._lines)
         top = list(islice(self.rows(), _INSPECTED_ROWS))
         if any(len(row.cells) > MAX_COLUMNS for row in top):
-            raise FxqError(f"{path} has more than {MAX_COLUMNS} columns; save one sample to a row")
+            raise FxqError(f"{path} has more than {MAX_COLUMNS:,} columns; save one sample to a row")
         # A name such as "adc" is a hexadecimal word too, so those count only in a table that has many.
         with_letters = sum(any(HEX_WORD.fullmatch(c) and not is_number(c) for c in row.cells) for row in top)
         self._is_hexadecimal = with_letters > max(len(top) / 10, 2)
         patterns = [self.value_columns(row) for row in top]
         if not any(patterns):
             raise FxqError(f"{path} has no rows of numbers; save I and Q as two columns")
-        self.columns = Counter(filter(None, patterns)).most_common(1)[0][0]
+        numbered = [pattern for pattern in patterns if pattern[:1] == (0,)]
+        self.columns = Counter(filter(None, _samples_among(patterns, numbered))).most_common(1)[0][0]
         self.first, self.above = top[patterns.index(self.columns)], top[: patterns.index(self.columns)]
 
     def rows(self) -> Iterator[Row]:
@@ -101,9 +106,15 @@ class Table:
         return row.cells[0][:2].isalpha() and not self.is_value(row.cells[0]) and any(map(is_number, row.cells[1:2]))
 
 
+def _samples_among(rows: list[_Row], numbered: list[_Row]) -> list[_Row]:
+    """The rows that get a vote on the table's layout, given those of them that start with a number."""
+    return numbered if len(numbered) >= _FEWEST_SAMPLES else rows
+
+
 def _delimiter(lines: list[str]) -> str:
     """The first separator that most lines have. The comma comes late, since it may be a decimal one."""
     sample = list(islice((line for line in lines if any(map(str.isdigit, line))), _INSPECTED_ROWS))
+    sample = _samples_among(sample, list(filter(_STARTS_WITH_NUMBER.match, sample)))
     for delimiter in ";\t|,":
         if 2 * sum(delimiter in line for line in sample) > len(sample):
             return delimiter

@@ -136,3 +136,22 @@ def test_an_intact_file_in_another_format_is_never_called_truncated(path, save, 
     with pytest.raises(FxqError, match=message) as refusal:
         read_array(path)
     assert "truncated" not in str(refusal.value)
+
+
+def test_unsigned_words_that_were_never_written_are_missing(path):
+    save_classic(path, np.array([[5, -6, -32767]] * 2, np.int16), _Unsigned="true")
+    with pytest.raises(FxqError, match="2 missing values of 6"):
+        read_array(path)
+
+
+@both_formats
+def test_the_offset_of_unsigned_words_keeps_its_sign(path, save):
+    save(path, WORDS, _Unsigned="true", add_offset=np.int16(-100))
+    assert read_array(path).values[0].tolist() == [-97, 65434, 0]
+
+
+@both_formats
+@pytest.mark.parametrize(("valid_range", "second"), [((0, 255), 254), ((-128, 127), -2), ((-200, 200), -2)])
+def test_a_valid_range_can_make_bytes_unsigned(path, save, valid_range, second):
+    save(path, WORDS.astype(np.int8), valid_range=np.array(valid_range, np.int16))
+    assert read_array(path).values[0].tolist() == [3, second, 100]

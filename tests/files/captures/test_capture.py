@@ -106,13 +106,6 @@ def zipped(content, name="rx.bin"):
     return stream.getvalue()
 
 
-def as_wav(content):
-    with wave.open(stream := io.BytesIO(), "wb") as writer:
-        writer.setparams((2, 2, 48_000, 0, "NONE", ""))
-        writer.writeframes(content)
-    return stream.getvalue()
-
-
 CONTAINERS = {
     "tar archive; unpack": lambda content: tarred({"rx.xml": b"<a/>", "rx.int16": content}),
     "zip archive; unpack": zipped,
@@ -120,7 +113,6 @@ CONTAINERS = {
     "gzip; unpack": gzip.compress,
     "bzip2; unpack": bz2.compress,
     "xz; unpack": lzma.compress,
-    "WAV": as_wav,
     "packet capture": lambda content: struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1) + content,
     "pcapng": lambda content: struct.pack("<IIIHHqI", 0x0A0D0D0A, 28, 0x1A2B3C4D, 1, 0, -1, 28) + content,
     "Rohde & Schwarz": lambda content: b"{TYPE: SMU-WV,0}{WAVEFORM-241:#" + content + b"}",
@@ -155,6 +147,9 @@ def test_an_unknown_header_of_text_is_not_scored(tmp_path, parts, datatype):
         ("rx.bin", 400, {"datatype": "int16"}, "unknown datatype"),
         ("rx.bin", 400, {"variable": "x"}, "leave out --variable"),
         ("rx.bin", 400, {"radix": "hex"}, "leave out --radix"),
+        ("rx.npy", 400, {"skip": 8}, "leave out --skip"),
+        ("rx.sc16", 400, {"skip": 400}, "from 0 to 399"),
+        ("rx.sc16", 400, {"skip": 3}, "after its first 3 bytes, does not end on a whole sample"),
         ("rx.npy", 400, {"datatype": "ci16_le"}, "leave out --datatype"),
         ("rx.sigmf-data", 400, {}, "rx.sigmf-meta does not exist"),
     ],
@@ -215,9 +210,57 @@ def test_sigmf_headers_and_trailers_are_skipped(tmp_path, parts, samples, offset
         ({"core:datatype": None}, [], "no core:datatype"),
         ({"core:num_channels": 0}, [], "whole number from 1"),
         ({"core:num_channels": 7}, [], "whole sample of 28 bytes"),
-        ({}, [{"core:sample_start": 61}], "ends before its last capture"),
+        ({}, [{"core:sample_start": 59, "core:header_bytes": 8}], "ends within the header"),
     ],
 )
 def test_sigmf_refusals(tmp_path, parts, info, captures, message):
     with pytest.raises(FxqError, match=message):
         read_capture(save_sigmf(tmp_path, packed("<", "h", parts), info, captures))
+
+
+@pytest.mark.parametrize("start", [60, 5000])
+def test_a_sigmf_capture_that_starts_past_the_data_is_ignored(tmp_path, parts, samples, start):
+    captures = [{"core:sample_start": 0}, {"core:sample_start": start, "core:header_bytes": 4}]
+    path = save_sigmf(tmp_path, packed("<", "h", parts), captures=captures)
+    np.testing.assert_array_equal(read_capture(path).samples, samples)
+
+
+@pytest.mark.parametrize("header", [b"Recorder 7; rate=30720000; gain=20;\n\0", b"AG10" + bytes(161)])
+def test_a_header_of_any_length_can_be_skipped(tmp_path, parts, samples, header):
+    (tmp_path / "rx.iq").write_bytes(header + packed("<", "h", parts))
+    with pytest.raises(FxqError, match="--skip"):
+        read_capture(tmp_path / "rx.iq")
+    np.testing.assert_array_equal(read_capture(tmp_path / "rx.iq", skip=len(header)).samples, samples)
+
+
+def as_wav(values, width):
+    """By the standard library, with a chunk of the kind that SDR programs add before the samples."""
+    signed = width > 1
+    content = b"".join(
+        (value + 128 * (not signed)).to_bytes(width, "little", signed=signed) for value in values.ravel().tolist()
+    )
+    with wave.open(stream := io.BytesIO(), "wb") as writer:
+        writer.setparams((values.shape[1], width, 2_048_000, 0, "NONE", ""))
+        writer.writeframes(content)
+    chunks = stream.getvalue()[8:].replace(b"data", b"auxi\4\0\0\0SDR#data", 1)
+    return b"RIFF" + struct.pack("<I", len(chunks)) + chunks
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("width", "scale"), [(1, 1), (2, 1), (3, 256), (4, 1)])
+def test_wav_files_have_i_on_the_left(tmp_path, parts, samples, width, scale):
+    for name in ("rx.wav", "rx.bin"):
+        (tmp_path / name).write_bytes(as_wav(parts, width))
+        np.testing.assert_array_equal(read_capture(tmp_path / name).samples, scale * samples, strict=True)
+
+
+def test_wav_files_of_other_kinds(tmp_path, parts):
+    path = tmp_path / "rx.wav"
+    path.write_bytes(as_wav(parts[:, :1], 2))
+    assert read_capture(path).samples.tolist() == parts[:, 0].tolist()
+    path.write_bytes(as_wav(parts.reshape(-1, 3), 2))
+    with pytest.raises(FxqError, match="3 channels"):
+        read_capture(path)
+    path.write_bytes(as_wav(parts, 2).replace(b"\1\0\2\0", b"\7\0\2\0", 1))  # µ-law
+    with pytest.raises(FxqError, match="save it again as PCM"):
+        read_capture(path)

@@ -68,8 +68,8 @@ def test_columns_by_name_or_number(read, columns, expected):
         ("n,I,Q\n1,2,3\n2,4,5\nTotal,6,8", "line 4 .* 'Total'"),
         ("I1,Q1,I2,Q2\n1,2,3,4", "one I and one Q"),
         ("1,2,3\n4,5,6", "3 columns; say which"),
-        ("".join(f"{n},-0.5\n" for n in range(20)), "only rises"),
         ("1," * 300, "one sample to a row"),
+        pytest.param("1," * 9000, "more than 8,192 columns", id="one long row"),
         ("I,Q\n", "no rows of numbers"),
     ],
 )
@@ -84,6 +84,13 @@ def test_doubtful_tables_are_refused_with_the_cause(read, text, message):
 )
 def test_an_instruments_settings_are_passed_over(read, settings):
     assert read(settings + "0.5,-1.25\n-1200.5,3\n0.001,0") == SAMPLES
+
+
+@pytest.mark.parametrize("setting", ["Setting{0};{0}", "Setting {0}: 1,5", "Gain{0};1;dB;2"])
+@pytest.mark.parametrize("columns", [None, "A_I,A_Q"])
+def test_the_settings_may_outnumber_the_samples(read, setting, columns):
+    settings = "".join(setting.format(n) + "\n" for n in range(50))
+    assert read(settings + "A_I;A_Q\n" + "0,5;-1,25\n-1200,5;3\n0,001;0\n" * 6, columns) == SAMPLES * 6
 
 
 def test_an_error_names_the_header_and_not_the_settings_or_the_units(read):
@@ -149,6 +156,24 @@ class TestLogicAnalysers:
         table = [["Groups:"], *groups, ["Data:"], ["time unit: ns", *bus("d_i"), *bus("d_q")], *[unknown] * 1100]
         text = "".join(", ".join(row) + ", \n" for row in [*table, *rows, unknown])
         assert read(text) == [complex(*pair) for pair in words]
+
+    def test_signal_tap_with_many_buses(self, read, words):
+        buses = [f"ant{n}_{part}" for n in range(8) for part in "iq"]
+        names = [name for bus in buses for name in (f"{bus}[15..0]", *(f"{bus}[{bit}]" for bit in range(15, -1, -1)))]
+        lines = [*(f"{bus}[15..0] =, hex" for bus in buses), ", ".join(["time unit: ns", *names])]
+        for time, pair in enumerate(words):
+            values = [(word + n) % 2**16 for n in range(8) for word in pair]
+            lines.append(", ".join([str(time), *(cell for v in values for cell in (f"{v:04X}", *f"{v:016b}"))]))
+        assert read("\n".join(lines), "ant7_i,ant7_q") == [complex(i + 7, q + 7) for i, q in words]
+        with pytest.raises(FxqError, match=r"ant0_i.15..0., ant0_q.* --variable"):
+            read("\n".join(lines))
+
+    @pytest.mark.parametrize(
+        ("bus", "columns"),
+        [("d[0:23]", "d[0:11],d[12:23]"), ("d[8:31]", "d[19:8],d[31:20]"), ("d[31:8]", "d[31:20],d[8:19]")],
+    )
+    def test_the_left_bit_of_a_bus_is_its_highest(self, read, bus, columns):
+        assert read(f"n,{bus}\nRadix - UNSIGNED,HEX\n0,025fd9\n1,fff001", columns) == [37 - 39j, -1 + 1j]
 
     def test_i_and_q_in_one_word(self, read, words):
         text = "n,tdata[31:0]\nRadix - UNSIGNED,HEX\n" + "".join(
