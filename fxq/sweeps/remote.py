@@ -4,13 +4,12 @@ import pickle
 import socket
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
-from functools import cache
 from typing import Any
 
 import cloudpickle
-from threadpoolctl import threadpool_limits
 
 from fxq.errors import FxqError
+from fxq.sweeps.blas import one_blas_thread
 from fxq.sweeps.code_digest import code_digest
 
 
@@ -37,12 +36,5 @@ def run_if_same_code(digest: str, task: bytes) -> Any:
             f"a worker on {socket.gethostname()} has other fxq code than this process ({code_digest()[:8]}, "
             f"not {digest[:8]}); install the same fxq everywhere, and restart what was running"
         )
-    _use_one_thread()
-    return pickle.loads(task)()
-
-
-@cache
-def _use_one_thread() -> None:
-    import fxq.emulation.measure  # noqa: F401  # loads the BLAS that is limited next
-
-    threadpool_limits(1)
+    with one_blas_thread():
+        return pickle.loads(task)()

@@ -1,7 +1,6 @@
 """Where tasks run: in this process and others beside it, or on a Dask cluster."""
 
 import math
-import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
@@ -13,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from fxq.errors import whole_number
 from fxq.sweeps.cluster import Cluster
 from fxq.sweeps.processes import Processes
+from fxq.sweeps.watch import Watch
 
 Key = TypeVar("Key")
 Task = tuple[Key, Callable[[], Any]]
@@ -24,7 +24,7 @@ class Workers:
     """A context in which tasks run with one BLAS thread each, so that no result depends on the worker count."""
 
     def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
-        self._jobs = _cores() if jobs is None else whole_number("jobs", jobs, 1, MAX_JOBS)
+        self._jobs = None if jobs is None else whole_number("jobs", jobs, 1, MAX_JOBS)
         self._scheduler = scheduler
         self._exits = ExitStack()
         self._pool: Processes | Cluster | None = None
@@ -43,10 +43,28 @@ class Workers:
 
     def run(self, tasks: Iterable[Task[Key]]) -> Iterator[tuple[Key, Any]]:
         """Each task's key and result, as they finish. Only a few tasks are taken from `tasks` at a time."""
+        with Watch(self._advice()) as watch:
+            for finished in self._run(tasks):
+                watch.restart()
+                yield finished
+
+    def _advice(self) -> str:
+        if self._scheduler is None:
+            return "a large drop, or compiling the kernels, can take that long"
+        return f"the workers of {self._scheduler} may be busy, compiling or frozen, so see their logs"
+
+    def _start_processes(self) -> None:
+        from loky import cpu_count  # it heeds the process's affinity and a container's quota
+
+        self._jobs = self._jobs or cpu_count()
+        if self._jobs > 1:
+            self._pool = Processes(self._jobs - 1, self._exits)
+
+    def _run(self, tasks: Iterable[Task[Key]]) -> Iterator[tuple[Key, Any]]:
         pending: dict[Future, Key] = {}
         for key, task in tasks:
-            if self._pool is None and self._jobs > 1 and time.monotonic() - self._busy_since > START_DELAY:
-                self._pool = Processes(self._jobs - 1, self._exits)
+            if self._pool is None and self._jobs != 1 and time.monotonic() - self._busy_since > START_DELAY:
+                self._start_processes()
             if pool := self._pool:
                 yield from _collect(pool, pending)
                 while isinstance(pool, Cluster) and len(pending) >= pool.capacity:  # a client only hands out work
@@ -67,7 +85,3 @@ def _collect(pool: Processes | Cluster, pending: dict[Future, Key]) -> Iterator[
     done = [future for future in pending if future.done()]
     for future in sorted(done, key=lambda future: future.cancelled() or future.exception() is not None):
         yield pending.pop(future), pool.result(future)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -13,6 +13,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from loky import cpu_count
+from threadpoolctl import threadpool_info
 
 import fxq
 from fxq.sweeps import cluster as cluster_module
@@ -40,8 +42,8 @@ class Cluster:
             time.sleep(0.1)
         self.address = json.loads(contact.read_text())["address"]
 
-    def workers(self, count, prelude="pass"):
-        arguments = [self.address, "--no-nanny", "--nthreads", "1"]
+    def workers(self, count, prelude="pass", threads=1):
+        arguments = [self.address, "--no-nanny", "--nthreads", str(threads)]
         started = [self._spawn("worker", arguments, prelude) for _ in range(count)]
         with distributed.Client(self.address, set_as_default=False) as client:
             client.wait_for_workers(count, timeout=90)
@@ -152,3 +154,30 @@ def test_a_task_that_kills_its_workers_is_given_up(cluster):
     cluster.workers(2)
     with pytest.raises(fxq.FxqError, match="killed every"), Workers(scheduler=cluster.address) as workers:
         list(workers.run([(0, partial(os._exit, 1))]))
+
+
+@pytest.mark.skipif(cpu_count() < 2, reason="BLAS takes no more threads than there are cores")
+def test_a_shared_worker_gets_its_blas_threads_back_after_the_last_task(cluster, tmp_path):
+    def blas_threads():
+        return {pool["num_threads"] for pool in threadpool_info()}
+
+    def task(signal, awaited):
+        (tmp_path / signal).touch()
+        deadline = time.monotonic() + 60
+        while not (tmp_path / awaited).exists() and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return blas_threads()
+
+    def tasks():
+        """The first ends while the second runs."""
+        yield 1, partial(task, "first began", "second began")
+        task("second is due", "first began")
+        yield 2, partial(task, "second began", "first ended")
+
+    cluster.workers(1, "import os; os.environ.update(OPENBLAS_NUM_THREADS='2', OMP_NUM_THREADS='2')", threads=2)
+    with Workers(scheduler=cluster.address) as workers:
+        for _, during in workers.run(tasks()):
+            assert during == {1}
+            (tmp_path / "first ended").touch()
+    with distributed.Client(cluster.address, set_as_default=False) as client:
+        assert client.submit(blas_threads).result() == {2}

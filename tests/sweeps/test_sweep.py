@@ -1,4 +1,6 @@
+import builtins
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -13,6 +15,7 @@ import pytest
 import fxq
 from fxq.emulation.drop import one_drop
 from fxq.sweeps import sweep as sweep_module
+from fxq.sweeps import watch
 from fxq.sweeps.processes import Processes
 from fxq.sweeps.workers import Workers
 
@@ -107,3 +110,36 @@ def test_an_interrupted_command_resumes_to_the_same_result(tmp_path, stop):
     expected = fxq.sweep(fxq.Scenario(aps=8, antennas=16, drops=40, samples=64).vary(seed=seeds), jobs=1)
     assert resumed == [result.as_row() for result in expected]
     assert all(path.stat().st_mtime_ns == written for path, written in kept.items())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="quotas are Linux's")
+@pytest.mark.parametrize(("quota", "others"), [("100000", []), ("250000", [2]), ("max", [15])])
+def test_a_containers_quota_limits_the_processes(monkeypatch, tmp_path, quota, others):
+    name, mock, started = "/sys/fs/cgroup/cpu.max", tmp_path / "cpu.max", []
+    mock.write_text(f"{quota} 100000")
+    for module, function in ((builtins, builtins.open), (os.path, os.path.exists)):
+        monkeypatch.setattr(
+            module, function.__name__, lambda p, *a, f=function, **k: f(mock if p == name else p, *a, **k)
+        )
+    monkeypatch.delenv("LOKY_MAX_CPU_COUNT", raising=False)
+    monkeypatch.setattr(os, "cpu_count", lambda: 16)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(16)))
+    monkeypatch.setattr("fxq.sweeps.workers.START_DELAY", -1)
+    monkeypatch.setattr("fxq.sweeps.workers.Processes", lambda count, _: started.append(count))
+    with Workers() as workers:
+        list(workers.run([(0, tuple), (1, tuple)]))
+    assert started == others
+
+
+def test_a_run_says_that_it_waits_only_while_no_result_comes(monkeypatch, caplog):
+    def slow_task():
+        deadline = time.monotonic() + 60
+        while len(caplog.messages) < 2 and time.monotonic() < deadline:
+            time.sleep(0.01)
+
+    monkeypatch.setattr(watch, "PATIENCE", 0.5)
+    with Workers(1) as workers:
+        list(workers.run((key, lambda: time.sleep(0.01)) for key in range(80)))
+        assert not caplog.messages
+        list(workers.run([(0, slow_task)]))
+    assert [text.split(";")[0] for text in caplog.messages] == [f"Still waiting: no result for {s} s" for s in (0.5, 1)]

@@ -1,0 +1,52 @@
+"""One BLAS thread while a worker runs fxq's tasks, and its own number afterwards, since others may share it."""
+
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache, partial
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+
+class _ProcessLimit:
+    """Set by the first task that enters, and lifted by the last that leaves."""
+
+    def __init__(self) -> None:
+        self._lock, self._tasks = threading.Lock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._tasks:
+                self._limit = _in_passing_thread(partial(_pools().limit, limits=1))
+            self._tasks += 1
+
+    def __exit__(self, *exception: object) -> None:
+        with self._lock:
+            self._tasks -= 1
+            if not self._tasks:
+                _in_passing_thread(self._limit.restore_original_limits)
+
+
+_PROCESS_LIMIT = _ProcessLimit()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Some libraries have one limit for the process, and others one for each thread."""
+    with _PROCESS_LIMIT, _pools().limit(limits=1):
+        yield
+
+
+def _in_passing_thread(call: Callable[[], Any]) -> Any:
+    """threadpoolctl lets only the thread that set a process's limit change it, for as long as that thread lives."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(call).result()
+
+
+@cache
+def _pools() -> ThreadpoolController:
+    import fxq.emulation.measure  # noqa: F401  # loads the BLAS that is looked for next
+
+    return ThreadpoolController()

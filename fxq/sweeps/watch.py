@@ -1,0 +1,37 @@
+"""Saying that a run is still waiting, so that its user can tell a slow one from a hung one."""
+
+import logging
+import threading
+import time
+from typing import Self
+
+PATIENCE = 60.0  # seconds
+
+
+class Watch:
+    """A context that speaks up after a minute without a `restart`, then after two, four, and so on."""
+
+    def __init__(self, advice: str) -> None:
+        self._advice = advice
+        self._ended = threading.Event()
+        self.restart()
+
+    def __enter__(self) -> Self:
+        threading.Thread(target=self._watch, daemon=True).start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._ended.set()
+
+    def restart(self) -> None:
+        self._since = time.monotonic()
+
+    def _watch(self) -> None:
+        """In a thread, since this process may be deep in a task of its own."""
+        watched, limit = self._since, PATIENCE
+        while not self._ended.wait(PATIENCE / 60):
+            if watched != self._since:
+                watched, limit = self._since, PATIENCE
+            if time.monotonic() - watched >= limit:
+                logging.getLogger("fxq").warning("Still waiting: no result for %g s; %s.", limit, self._advice)
+                limit *= 2
