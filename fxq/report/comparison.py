@@ -10,7 +10,7 @@ from fxq.storage.schemes import SCHEMES
 from fxq.sweeps.result import Result
 
 Curve = Sequence[Result]  # along the number of APs
-LIMIT, WYNER_ZIV = "upper-bound", "wz-model"
+LIMIT, WYNER_ZIV, UNLIMITED = "upper-bound", "wz-model", "unlimited memory"
 
 
 class Comparison(NamedTuple):
@@ -40,6 +40,31 @@ class Comparison(NamedTuple):
     def arithmetic_cost(self, curve: Curve) -> np.ndarray:
         return column(self.floating[curve[0].scenario.scheme]) - column(curve)
 
+    @property
+    def references(self) -> dict[str, np.ndarray]:
+        """The SEs of unlimited memory and of the closed forms, on the many drops."""
+        papers = {model: column(curve, "se_model") for model, curve in self.smooth.items() if model != WYNER_ZIV}
+        return {
+            UNLIMITED: column(self.smooth["vc-model"], "se_unlimited"),
+            LIMIT: self.smoothed(self.limits[LIMIT]),
+            WYNER_ZIV: column(self.smooth[WYNER_ZIV]),
+            **papers,
+        }
+
+    @property
+    def ceiling(self) -> np.ndarray:
+        """What no scheme passes. With imperfect CSI the bound can lie above unlimited memory."""
+        references = self.references
+        return np.minimum(references[LIMIT], references[UNLIMITED])
+
+    @property
+    def method(self) -> str:
+        """How the SEs come from their drops, if that needs saying."""
+        few, many = (curve[0].scenario.drops for curve in (self.first, self.smooth["vc-model"]))
+        if few == many:
+            return ""
+        return f"Models are means of {many} drops; other SEs keep the gap to them that they have on {few}."
+
     def smoothed(self, curve: Curve) -> np.ndarray:
         """The curve moved from its few drops to the many, as far as the closed forms next to it move.
 
@@ -65,22 +90,25 @@ def column(curve: Curve, figure: str = "se") -> np.ndarray:
 
 
 def print_comparison(comparison: Comparison, title: str) -> None:
+    """The SEs are those that the picture draws."""
+
     def row(name: str, values: np.ndarray, *costs: str) -> list[str]:
         return [name, *(f"{value:.2f}" for value in values), *costs]
 
-    rows = [row("unlimited memory", column(comparison.first, "se_unlimited"))]
-    rows += [row(name, column(curve)) for name, curve in comparison.limits.items()]
-    for model, any_curve in {paper_model(scheme): curve for scheme, curve in comparison.fixed.items()}.items():
-        rows.append(row(model, column(any_curve, "se_model")))
+    references = comparison.references
+    rows = [row(name, references[name]) for name in (UNLIMITED, LIMIT, WYNER_ZIV)]
+    for model in dict.fromkeys(map(paper_model, comparison.fixed)):
+        rows.append(row(model, references[model]))
         for scheme, curve in comparison.fixed.items():
             if paper_model(scheme) == model:
-                quantizer, arithmetic = comparison.quantizer_cost(scheme), comparison.arithmetic_cost(curve)
-                rows.append(
-                    row(f"  {scheme}", column(curve), f"{quantizer.mean():+z.2f}", f"{arithmetic.mean():+z.4f}")
-                )
+                quantizer = f"{comparison.quantizer_cost(scheme).mean():+z.2f}"
+                arithmetic = f"{comparison.arithmetic_cost(curve).mean():+z.4f}"
+                rows.append(row(f"  {scheme}", comparison.smoothed(curve), quantizer, arithmetic))
     for bits, curve in comparison.words.items():
-        cost = f"{comparison.arithmetic_cost(curve).mean():+z.4f}"
-        rows.append(row(f"{bits}-bit {comparison.words_scheme}", column(curve), "", cost))
+        arithmetic = f"{comparison.arithmetic_cost(curve).mean():+z.4f}"
+        rows.append(row(f"{bits}-bit {comparison.words_scheme}", comparison.smoothed(curve), "", arithmetic))
     headings = ["", *(f"L={aps}" for aps in comparison.aps), "quantizer\ncosts", "arithmetic\ncosts"]
     print_table(f"SE per user in bit/s/Hz, in fixed point: {title}", headings, rows, left=1)
     print("Costs are means over L: the paper's model minus float arithmetic, and float minus fixed point.")
+    if comparison.method:
+        print(comparison.method, "The CSV files hold them as measured.")

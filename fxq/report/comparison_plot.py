@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fxq.report.comparison import LIMIT, WYNER_ZIV, Comparison, column
+from fxq.report.comparison import LIMIT, UNLIMITED, WYNER_ZIV, Comparison, column
 from fxq.report.figure import FAILED, SE_LABEL, doubling_axis, drawing, look, loss_axis
 from fxq.storage.schemes import SCHEMES
 
@@ -17,7 +17,7 @@ _FAMILIES = {
     "With side information": ("#9acd32", "#1a9641", "#00696b", "#7f7f00"),
 }
 _REFERENCES: dict[str, dict[str, Any]] = {
-    "unlimited memory": {"color": "0.55", "linestyle": "--", "linewidth": 1.3},
+    UNLIMITED: {"color": "0.55", "linestyle": "--", "linewidth": 1.3},
     LIMIT: {"color": "#d00000", "linewidth": 2, "label": f"the limit ({LIMIT})"},
     WYNER_ZIV: {"color": "k", "linestyle": "-.", "linewidth": 0.9},
     "vc-model": {"color": "k", "linewidth": 2, "label": "the paper's vc-model"},
@@ -32,9 +32,7 @@ def save_comparison_plot(path: Path, comparison: Comparison, title: str) -> None
     has_curves = len(comparison.aps) > 1
     with drawing(path, title, (13, 8.6 if has_curves else 5.8)) as figure:
         (_draw_curves if has_curves else _draw_one_network)(figure, comparison)
-        few, many = (curve[0].scenario.drops for curve in (comparison.first, comparison.smooth["vc-model"]))
-        notes = [f"Models are means of {many} drops; other SEs keep the gap to them that they have on {few}."]
-        notes *= many != few
+        notes = [comparison.method]
         if comparison.first[0].scenario.allocation == "band":
             notes.append("The paper's models give every coherence block the same budget.")
         figure.supxlabel(" ".join(notes), fontsize="small")
@@ -56,7 +54,7 @@ def _draw_curves(figure: Any, comparison: Comparison) -> None:
             errors = column(comparison.floating[scheme], "gap_stderr")
             quantizer.errorbar(aps, comparison.quantizer_cost(scheme), errors, capsize=2, **style)
         best = np.max([line.get_ydata() for line in lines], axis=0)
-        references["gap"] = axes.fill_between(aps, best, references[LIMIT].get_ydata(), **_LEFT_TO_GAIN)
+        references["gap"] = axes.fill_between(aps, best, np.maximum(best, comparison.ceiling), **_LEFT_TO_GAIN)
         axes.legend(handles=lines, loc="lower center")
         axes.set_title(family)
     panels[0].set_ylabel(SE_LABEL)
@@ -116,9 +114,5 @@ def _families(comparison: Comparison) -> dict[str, dict[str, dict[str, Any]]]:
 
 
 def _references(comparison: Comparison) -> Iterator[tuple[str, np.ndarray, dict[str, Any]]]:
-    values = {
-        name: column(curve, "se" if name == WYNER_ZIV else "se_model") for name, curve in comparison.smooth.items()
-    }
-    values["unlimited memory"] = column(comparison.smooth["vc-model"], "se_unlimited")
-    values[LIMIT] = comparison.smoothed(comparison.limits[LIMIT])
+    values = comparison.references
     return ((name, values[name], {"label": name} | style) for name, style in _REFERENCES.items())

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import fxq
 from fxq.experiments.compare_schemes import compare_schemes
@@ -18,16 +19,26 @@ def read(path):
         return list(csv.DictReader(table))
 
 
-def test_compare_tstch(command):
+@pytest.fixture
+def figures(monkeypatch):
+    """Those that are saved."""
+    saved, save = [], Figure.savefig
+    monkeypatch.setattr(Figure, "savefig", lambda self, *to, **how: (saved.append(self), save(self, *to, **how)))
+    return saved
+
+
+def test_compare_tstch(command, figures):
     options = "--aps 2,8 --antennas 16 --memory 8KB --snr 15 --drops 2 --model-drops 8 --jobs 1 --out out"
     status, output, _ = command(options, compare_tstch)
     assert status == 0
     rows = read("out/se.csv")
     assert len(rows) == 2 * 2 * len(REAL_SCHEMES)
-    for scheme in REAL_SCHEMES:
-        printed = next(line.split() for line in output.splitlines() if line.split()[0] == scheme)
-        own = [row for row in rows if (row["scheme"], row["arithmetic"]) == (scheme, "fixed")]
-        assert printed[1:3] == [f"{float(row['se']):.2f}" for row in own]
+    lines = {line.get_label(): line.get_ydata() for axes in figures[-1].get_axes() for line in axes.lines}
+    labels = {"the paper's vc-model": "vc-model", "the limit (upper-bound)": "upper-bound"}
+    for label in (*REAL_SCHEMES, "wz-model", "unlimited memory", *labels):
+        name = f"{labels.get(label, label)} "
+        printed = next(row.strip().removeprefix(name) for row in output.splitlines() if row.strip().startswith(name))
+        assert printed.split()[:2] == [f"{se:.2f}" for se in lines[label]]
 
     costs = [float(line.split()[-1]) for line in output.splitlines() if "-bit pca-lloyd" in line]
     assert len(costs) == 4 and costs[0] > costs[1] > costs[2] > 0.002 > abs(costs[3])
@@ -44,6 +55,15 @@ def test_compare_tstch(command):
     lloyd = next(row for row in distortions if row["quantizer"] == "Lloyd-Max" and float(row["bits"]) == 4)
     assert float(lloyd["mse"]) == pytest.approx(0.1175, rel=0.02)
     assert all(Path("out", name).read_bytes().startswith(b"\x89PNG") for name in ("se.png", "distortion.png"))
+
+
+def test_nothing_above_unlimited_memory_is_left_to_gain(command, figures):
+    options = "--aps 2,8 --antennas 16 --memory 8KB --pilots 2 --drops 2 --model-drops 8 --jobs 1"
+    assert command(f"{options} --scheme pca-lloyd --word-length 16", compare_tstch)[0] == 0
+    panel = figures[-1].get_axes()[0]
+    unlimited = next(dict(line.get_xydata()) for line in panel.lines if line.get_label() == "unlimited memory")
+    (shade,) = panel.collections
+    assert all(se <= unlimited[aps] for aps, se in shade.get_paths()[0].vertices)
 
 
 def test_compare_tstch_on_a_file_of_a_band(command, rng):
