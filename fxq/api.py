@@ -4,7 +4,7 @@ import html
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, SupportsIndex, overload
 
 from fxq.errors import FxqError
 from fxq.report.cdf_plot import draw_cdf
@@ -20,13 +20,28 @@ from fxq.units import parse_memory
 class Results(list[Result]):
     """The results of a sweep: a list that a notebook shows as a table, and that can draw itself.
 
-    `Results(some_results)` makes one from any results, for instance to draw two sweeps together.
+    A slice or a sum of two is `Results` again, and `Results(some_results)` makes one from any results.
 
     >>> import fxq
     >>> results = fxq.sweep(fxq.Scenario(scheme="vc-model", drops=4).vary(aps=[8, 32], memory=["8KB", "64KB"]))
     >>> len(results), results[0].scenario.memory
     (4, '8KB')
     """
+
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Result: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> "Results": ...
+
+    def __getitem__(self, index: SupportsIndex | slice) -> "Result | Results":
+        return Results(super().__getitem__(index)) if isinstance(index, slice) else super().__getitem__(index)
+
+    def __add__(self, other: list[Result]) -> "Results":  # type: ignore[override]
+        return Results(super().__add__(other))
+
+    def copy(self) -> "Results":
+        return Results(self)
 
     def to_dataframe(self) -> Any:
         """A pandas DataFrame with a row for each result, and a column for each figure and each setting.
@@ -49,6 +64,7 @@ class Results(list[Result]):
         """Draw the SE against the setting that is swept, on these matplotlib axes or on new ones. Gives the axes.
 
         Each combination of the other settings is a series, with its standard error and the paper's model.
+        A sweep over the reach of a table is drawn against the AP's RAM, as `fxq.cost` counts it.
         """
         return self._draw(draw_sweep, ax)
 
@@ -99,7 +115,7 @@ def run(scenario: Scenario, *, jobs: int | None = None) -> Result:
 
 
 def sweep(
-    scenarios: Iterable[Scenario],
+    scenarios: Scenario | Iterable[Scenario],
     *,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -109,7 +125,7 @@ def sweep(
     """Emulate each scenario, and give a result for each, in their order. All are checked before any runs.
 
     Args:
-        scenarios: as `Scenario.vary` or `load_scenarios` give them.
+        scenarios: as `Scenario.vary` or `load_scenarios` give them, or just one.
         jobs: the processes to run in; by default, one for each core. The results do not depend on it.
         scheduler: the address of a Dask scheduler, to run on its workers instead.
         out: a folder that keeps each finished point, so that the same sweep later runs only the rest.
@@ -123,7 +139,7 @@ def sweep(
     >>> [round(result.se, 1) for result in results]
     [3.4, 4.8, 5.3]
     """
-    scenarios = list(scenarios)
+    scenarios = [scenarios] if isinstance(scenarios, Scenario) else list(scenarios)
     files = (set_up(scenario).file for scenario in scenarios if getattr(scenario, "channels", None) is not None)
     for notice in dict.fromkeys(notice for file in files if file for notice in file.notices):
         logging.getLogger("fxq").warning(notice)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fxq.report import settings
-from fxq.report.figure import drawing, look
+from fxq.report.figure import drawing, literal, look
 from fxq.sweeps.result import Result
 
 MAX_STEPS = 1000
@@ -28,7 +28,11 @@ def draw_cdf(axes: Any, results: Sequence[Result]) -> None:
         line = {"color": style["color"], "linestyle": ("-", "--", ":")[number // 10 % 3]}
         label = f"{settings.describe(result.scenario, differing)}: 5% below {result.se_5th_percentile:.2f}"
         axes.plot(
-            np.quantile(rates, shares, method="inverted_cdf"), shares, drawstyle="steps-post", label=label, **line
+            np.quantile(rates, shares, method="inverted_cdf"),
+            shares,
+            drawstyle="steps-post",
+            label=literal(label),
+            **line,
         )
         axes.plot(result.se_5th_percentile, 0.05, **style)
     axes.axhline(0.05, color="0.4", linewidth=0.8, linestyle="--")

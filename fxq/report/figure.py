@@ -30,6 +30,15 @@ def drawing(path: Path, title: str, size: tuple[float, float]) -> Iterator[Any]:
     write_atomically(path, image.getvalue())
 
 
+def literal(text: str) -> str:
+    """A label that shows as it is, also on a user's own axes, which are not drawn in `STYLE`."""
+    from matplotlib import rcParams
+
+    if text.startswith("_"):  # a legend would leave it out
+        text = f" {text}"
+    return text.replace("$", r"\$") if rcParams["text.parse_math"] else text
+
+
 def look(series: int) -> dict[str, Any]:
     """A colour and a marker, so that series stay apart in grey too."""
     return {"color": f"C{series % 10}", "marker": "osD^v<>PX*h"[series % 11], "markersize": 4.5}

@@ -5,17 +5,19 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from fxq.errors import FxqError
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import SIGNALS
+from fxq.hardware.cost.cost import cost
 from fxq.hardware.sizing.limits import Estimate
 from fxq.report import settings
-from fxq.report.figure import FAILED, SE_LABEL, doubling_axis, drawing, look, loss_axis
+from fxq.report.figure import FAILED, SE_LABEL, doubling_axis, drawing, literal, look, loss_axis
 from fxq.scenarios.scenario import Scenario
 from fxq.storage.schemes import REAL_SCHEMES
 from fxq.sweeps.result import Result
 from fxq.units import parse_memory
 
-# The settings that make a curve. The first that a sweep varies is its axis.
+# The settings that make a curve. See `_axis` for the one that a sweep is drawn along.
 _WORDS = {"word_length": "Word length (bits)"} | {signal: f"Word length of {signal} (bits)" for signal in SIGNALS}
 _LINEAR = _WORDS | {"adc_bits": "Bits of the ADC", "snr": "Mean link SNR (dB)"}
 _DOUBLING = {
@@ -24,7 +26,9 @@ _DOUBLING = {
     "antennas": "Number of antennas, M",
     "users": "Number of users, K",
 }
-_AXES = _WORDS | _DOUBLING | _LINEAR
+_REACHES = {"coherence_subcarriers": "Subcarriers under one table", "coherence": "Samples under one table"}
+_AXES = _WORDS | _DOUBLING | _LINEAR | _REACHES
+_LOGARITHMIC = _DOUBLING | _REACHES
 
 
 def sweeps_words(scenarios: Sequence[Scenario]) -> bool:
@@ -40,16 +44,20 @@ def draw_sweep(axes: Any, results: Sequence[Result], losses: Sequence[Estimate] 
     """A series for each combination of the other settings: the losses if they are given, else SE beside its model."""
     scenarios = [result.scenario for result in results]
     differing = settings.varying(scenarios) or ["scheme"]
-    along = next((name for name in _AXES if name in differing), differing[0])
+    along = _axis(scenarios, differing)
     # Formats that change in step with the axis belong to it, and make no series of their own.
     in_step = [name for name in differing if name in SIGNALS and name != along and _follows(name, along, scenarios)]
     others = [name for name in differing if name not in (along, *in_step)]
-    places = _draw_axis(axes, scenarios, along)
+    if along in _REACHES and (places := _ram_kilobytes(scenarios)):
+        _draw_ram_axis(axes, places, results, along)
+    else:
+        places = _draw_axis(axes, scenarios, along)
     if in_step:
         axes.set_xlabel(f"{axes.get_xlabel()}, with other formats changing too")
     series: dict[str, list[int]] = {}
-    for point in sorted(range(len(results)), key=places.__getitem__):
-        series.setdefault(settings.describe(scenarios[point], others) or ("loss" if losses else "SE"), []).append(point)
+    for point in sorted(range(len(results)), key=lambda point: _size(scenarios[point], along)):
+        label = settings.describe(scenarios[point], others) or ("loss" if losses else "SE")
+        series.setdefault(literal(label), []).append(point)
 
     for number, (label, points) in enumerate(series.items()):
         x, style = [places[p] for p in points], look(number) | {"linestyle": "-" if along in _AXES else ""}
@@ -73,6 +81,46 @@ def draw_sweep(axes: Any, results: Sequence[Result], losses: Sequence[Estimate] 
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), ncols=math.ceil(len(series) / 24))
 
 
+def _axis(scenarios: Sequence[Scenario], differing: Sequence[str]) -> str:
+    """The first of `_AXES` that differs. A table's reach goes before any with no more values, but for word lengths."""
+    counts = {name: len({settings.text(s, name) for s in scenarios}) for name in _AXES if name in differing}
+    first = next(iter(counts), differing[0])
+    if not counts or first in _WORDS:
+        return first
+    reaches = [name for name in _REACHES if name in counts]
+    return max([*reaches, first], key=counts.__getitem__)
+
+
+def _ram_kilobytes(scenarios: Sequence[Scenario]) -> list[float]:
+    """Of each scenario's largest AP. There are none where RAM is no use as an axis."""
+    if all(s.memory_holds == "all" and parse_memory(s.memory) < math.inf for s in scenarios):
+        return []  # every reach fills the memory, and the question is which does so best
+    try:
+        return [cost(scenario).ram_bits / 8192 for scenario in scenarios]
+    except FxqError:  # a closed form has no hardware, and a result's channel file may be gone
+        return []
+
+
+def _draw_ram_axis(axes: Any, kilobytes: Sequence[float], results: Sequence[Result], reach: str) -> None:
+    """With each point's reach written beside it. Reaches that come to the same point share a label."""
+    from matplotlib.ticker import LogLocator
+
+    if max(kilobytes) > 4 * min(kilobytes):
+        axes.set_xscale("log")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.minorticks_off()
+    axes.xaxis.set_major_formatter("{x:,g}")
+    axes.set_xlabel("Total RAM of an AP: samples, tables and buffers (KB)")
+    axes.set_title(f"Beside each point: {_REACHES[reach].lower()}", fontsize="medium")
+    axes.margins(0.08)
+    labels: dict[tuple[float, float], list[str]] = {}
+    for x, result in zip(kilobytes, results, strict=True):
+        labels.setdefault((x, result.se), []).append(settings.text(result.scenario, reach))
+    for place, texts in labels.items():
+        text = ", ".join(dict.fromkeys(texts))
+        axes.annotate(text, place, (5, -4), textcoords="offset points", va="top", fontsize="small")
+
+
 def _draw_se(axes: Any, x: list[float], points: list[Result], label: str, style: dict[str, Any]) -> None:
     axes.errorbar(x, [p.se for p in points], [p.se_stderr for p in points], capsize=2, label=label, **style)
     if any(point.scenario.scheme in REAL_SCHEMES for point in points):
@@ -84,11 +132,11 @@ def _draw_se(axes: Any, x: list[float], points: list[Result], label: str, style:
 def _draw_axis(axes: Any, scenarios: Sequence[Scenario], along: str) -> list[float]:
     """Label the x axis, to scale if every value has a place of its own there. Gives each scenario's place."""
     ticks = {settings.text(scenario, along): _size(scenario, along) for scenario in scenarios}
-    lowest = 0 if along in _DOUBLING else -math.inf
+    lowest = 0 if along in _LOGARITHMIC else -math.inf
     to_scale = along in _AXES and len({size for size in ticks.values() if lowest < size < math.inf}) == len(ticks)
     places = ticks if to_scale else {text: i for i, text in enumerate(sorted(ticks, key=ticks.__getitem__))}
-    labels = [f"{ticks[text]}\n{text}" if along in SIGNALS else text for text in places]
-    if to_scale and along in _DOUBLING:
+    labels = [f"{ticks[text]}\n{text}" if along in SIGNALS else literal(text) for text in places]
+    if to_scale and along in _LOGARITHMIC:
         doubling_axis(axes, list(places.values()), labels)
     else:
         axes.set_xticks(list(places.values()), labels, rotation=0 if len(places) < 7 or along in _LINEAR else 30)

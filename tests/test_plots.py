@@ -1,0 +1,62 @@
+"""What `Results` draws."""
+
+import io
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import fxq
+
+BAND = fxq.Scenario(aps=4, antennas=8, users=2, subcarriers=96, samples=96, memory="4KB", drops=1, max_levels=16)
+
+
+def drawn(plot):
+    figure = Figure()
+    axes = plot(figure.subplots())
+    figure.savefig(io.BytesIO())
+    return axes
+
+
+def legend(axes):
+    return [text.get_text() for text in axes.get_legend().get_texts()]
+
+
+def test_one_scenario_is_a_sweep_and_a_slice_or_a_sum_is_results():
+    one = fxq.sweep(replace(BAND, scheme="vc-model"), jobs=1)
+    three = one + one.copy() + one
+    assert type(three[1:]) is fxq.Results and three[1:] == [one[0]] * 2 and type(three[-1]) is fxq.Result
+
+
+def test_file_names_are_only_text_on_the_users_axes(tmp_path, rng):
+    paths = [tmp_path / name for name in ("a$_$b.npy", "_c$^$.npy")]
+    for path in paths:
+        np.save(path, rng.standard_normal((1, 2, 2, 2, 2)) @ [1, 1j])
+    results = fxq.sweep([fxq.Scenario(channels=p, snr=snr, scheme="vc-model") for snr in (0, 9) for p in paths], jobs=1)
+    assert len(drawn(results[:2].plot).get_xticklabels()) == len(legend(drawn(results[:2].plot_cdf))) == 2
+    assert {text.replace("\\", "").strip() for text in legend(drawn(results.plot))} > {path.name for path in paths}
+
+
+@pytest.mark.parametrize(("reach", "values"), [("coherence_subcarriers", [4, 12, 48]), ("coherence", [12, 36, 168])])
+def test_a_sweep_over_the_reach_is_drawn_against_all_ram(reach, values):
+    results = fxq.sweep(replace(BAND, aps=8, coherence_subcarriers=12).vary(snr=[0, 20], **{reach: values}), jobs=1)
+    axes = drawn(results.plot)
+    points = {(fxq.cost(r.scenario).ram_bits / 8192, r.se): str(getattr(r.scenario, reach)) for r in results}
+    assert len(points) == 6 and {label.xy: label.get_text() for label in axes.texts} == points
+    assert {tuple(xy) for series in axes.containers for xy in series[0].get_xydata()} == set(points)
+    assert "RAM" in axes.get_xlabel() and {"snr=0", "snr=20"} < set(legend(axes))
+
+
+@pytest.mark.parametrize(
+    ("settings", "label"),
+    [
+        ({"memory_holds": "all", "memory": "16KB"}, "Subcarriers under one table"),
+        ({"memory_holds": "all", "memory": ["8KB", "16KB", "32KB"]}, "Memory"),
+        ({"scheme": "vc-model"}, "Subcarriers under one table"),
+        ({"aps": [2, 4, 8]}, "Number of APs, L"),
+    ],
+)
+def test_other_axes_serve_where_ram_would_not(settings, label):
+    results = fxq.sweep(BAND.vary(coherence_subcarriers=[12, 48], **settings), jobs=1)
+    assert drawn(results.plot).get_xlabel() == label
