@@ -140,7 +140,7 @@ def sweep(
     [3.4, 4.8, 5.3]
     """
     scenarios = [scenarios] if isinstance(scenarios, Scenario) else list(scenarios)
-    files = (set_up(scenario).file for scenario in scenarios if getattr(scenario, "channels", None) is not None)
-    for notice in dict.fromkeys(notice for file in files if file for notice in file.notices):
+    setups = (set_up(scenario) for scenario in scenarios if getattr(scenario, "channels", None) is not None)
+    for notice in dict.fromkeys(notice for setup in setups for notice in setup.notices):
         logging.getLogger("fxq").warning(notice)
     return Results(sweeps.sweep(scenarios, jobs=jobs, scheduler=scheduler, out=out, progress=progress))

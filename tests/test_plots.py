@@ -60,3 +60,13 @@ def test_a_sweep_over_the_reach_is_drawn_against_all_ram(reach, values):
 def test_other_axes_serve_where_ram_would_not(settings, label):
     results = fxq.sweep(BAND.vary(coherence_subcarriers=[12, 48], **settings), jobs=1)
     assert drawn(results.plot).get_xlabel() == label
+
+
+def test_a_tables_life_that_follows_its_width_makes_no_series():
+    points = [replace(BAND, coherence_subcarriers=width, coherence=14 * width) for width in (12, 24, 48)]
+    assert len(drawn(fxq.sweep(points, jobs=1).plot).containers) == 1
+
+
+def test_beside_qam_the_models_are_said_to_be_gaussian():
+    results = fxq.sweep(replace(BAND, symbols="16qam", samples=512), jobs=1)
+    assert "unlimited memory, Gaussian symbols" in legend(drawn(results.plot))

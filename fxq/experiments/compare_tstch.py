@@ -9,7 +9,7 @@ import click
 from fxq.cli import options
 from fxq.cli.main import HELP_OPTIONS, execute
 from fxq.errors import FxqError, whole_number
-from fxq.scenarios.scenario import MAX_DROPS, Scenario
+from fxq.scenarios.scenario import MAX_DROPS, QAM_ORDERS, Scenario
 from fxq.storage.schemes import REAL_SCHEMES
 
 if TYPE_CHECKING:
@@ -65,13 +65,19 @@ def compare_tstch(model_drops: str | None, jobs: Any, scheduler: str | None, out
 
 def _points(typed: dict[str, Any]) -> list[Scenario]:
     """The scenarios of the real schemes, in the order of L."""
+    from fxq.scenarios.setup import set_up
+
+    is_generated = not (typed["file"] or typed["channels"])
     defaults = {} if typed["file"] else {"scheme": ",".join(REAL_SCHEMES)}
-    if not (typed["file"] or typed["channels"]):
-        drops = BAND_DROPS if typed["coherence_subcarriers"] else DROPS
-        defaults |= {"aps": APS, "samples": SAMPLES, "drops": str(drops)}
+    if is_generated:
+        defaults |= {"aps": APS, "samples": SAMPLES}
     typed |= {name: value for name, value in defaults.items() if typed[name] is None}
     typed["arithmetic"] = "fixed"
-    return sorted(options.scenarios(**typed), key=lambda point: point.aps or 0)
+    points = sorted(options.scenarios(**typed), key=lambda point: point.aps or 0)
+    if is_generated and typed["drops"] is None:
+        drops = BAND_DROPS if set_up(points[0]).band.blocks > 1 else DROPS
+        return [replace(point, drops=drops) for point in points]
+    return points
 
 
 def _compare(
@@ -86,6 +92,8 @@ def _compare(
     networks = list(dict.fromkeys(replace(point, scheme=schemes[0]) for point in points))
     setup = set_up(networks[0])
     many = BAND_MODEL_DROPS if setup.band.blocks > 1 else MODEL_DROPS
+    if setup.scenario.symbols in QAM_ORDERS:  # the rate of QAM does not move with the models, which are Gaussian
+        model_drops = setup.drops
     model_drops = model_drops or max(min(many, len(setup.file.gains)) if setup.file else many, setup.drops)
     words_scheme = WORDS_SCHEME if WORDS_SCHEME in schemes else schemes[0]
     lengths = sorted({scenario.word_length or 0 for scenario in networks[0].vary(word_length=word_lengths)})

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fxq.report.terminal import print_table
+from fxq.report.terminal import print_table, print_text
+from fxq.scenarios.scenario import QAM_ORDERS
+from fxq.scenarios.setup import set_up
 from fxq.storage.schemes import SCHEMES
 from fxq.sweeps.result import Result
 
@@ -58,12 +60,26 @@ class Comparison(NamedTuple):
         return np.minimum(references[LIMIT], references[UNLIMITED])
 
     @property
-    def method(self) -> str:
-        """How the SEs come from their drops, if that needs saying."""
-        few, many = (curve[0].scenario.drops for curve in (self.first, self.smooth["vc-model"]))
-        if few == many:
-            return ""
-        return f"Models are means of {many} drops; other SEs keep the gap to them that they have on {few}."
+    def has_qam(self) -> bool:
+        return self.first[0].scenario.symbols in QAM_ORDERS
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of the table or of the picture must know."""
+        scenario, many = self.first[0].scenario, self.smooth["vc-model"][0].scenario.drops
+        notes = []
+        if many != scenario.drops:
+            notes.append(
+                f"Models are means of {many} drops; other SEs keep the gap to them that they have on {scenario.drops}."
+                " The CSV files hold them as measured."
+            )
+        if scenario.allocation == "band":
+            notes.append("The paper's models give every coherence block the same budget.")
+        if scenario.pilots or set_up(scenario).moves:
+            notes.append(f"The {LIMIT} is for APs that know the true channel, and unlimited memory is not.")
+        if self.has_qam:
+            notes.append("The models and limits are for Gaussian symbols, so a quantizer's cost includes that of QAM.")
+        return notes
 
     def smoothed(self, curve: Curve) -> np.ndarray:
         """The curve moved from its few drops to the many, as far as the closed forms next to it move.
@@ -110,5 +126,5 @@ def print_comparison(comparison: Comparison, title: str) -> None:
     headings = ["", *(f"L={aps}" for aps in comparison.aps), "quantizer\ncosts", "arithmetic\ncosts"]
     print_table(f"SE per user in bit/s/Hz, in fixed point: {title}", headings, rows, left=1)
     print("Costs are means over L: the paper's model minus float arithmetic, and float minus fixed point.")
-    if comparison.method:
-        print(comparison.method, "The CSV files hold them as measured.")
+    for note in comparison.notes:
+        print_text(note)

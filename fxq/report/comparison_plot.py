@@ -1,5 +1,6 @@
 """The picture of a comparison: curves along the number of APs, or a row for each scheme where there is only one."""
 
+import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -32,10 +33,7 @@ def save_comparison_plot(path: Path, comparison: Comparison, title: str) -> None
     has_curves = len(comparison.aps) > 1
     with drawing(path, title, (13, 8.6 if has_curves else 5.8)) as figure:
         (_draw_curves if has_curves else _draw_one_network)(figure, comparison)
-        notes = [comparison.method]
-        if comparison.first[0].scenario.allocation == "band":
-            notes.append("The paper's models give every coherence block the same budget.")
-        figure.supxlabel(" ".join(notes), fontsize="small")
+        figure.supxlabel(textwrap.fill(" ".join(comparison.notes), 190), fontsize="small")
 
 
 def _draw_curves(figure: Any, comparison: Comparison) -> None:
@@ -53,8 +51,9 @@ def _draw_curves(figure: Any, comparison: Comparison) -> None:
             lines += axes.plot(aps, comparison.smoothed(comparison.fixed[scheme]), label=scheme, **style)
             errors = column(comparison.floating[scheme], "gap_stderr")
             quantizer.errorbar(aps, comparison.quantizer_cost(scheme), errors, capsize=2, **style)
-        best = np.max([line.get_ydata() for line in lines], axis=0)
-        references["gap"] = axes.fill_between(aps, best, np.maximum(best, comparison.ceiling), **_LEFT_TO_GAIN)
+        best = np.max([line.get_ydata() for line in lines], axis=0).clip(max=comparison.ceiling)
+        if not comparison.has_qam:
+            references["gap"] = axes.fill_between(aps, best, comparison.ceiling, **_LEFT_TO_GAIN)
         axes.legend(handles=lines, loc="lower center")
         axes.set_title(family)
     panels[0].set_ylabel(SE_LABEL)

@@ -12,7 +12,7 @@ from fxq.hardware.cost.cost import cost
 from fxq.hardware.sizing.limits import Estimate
 from fxq.report import settings
 from fxq.report.figure import FAILED, SE_LABEL, doubling_axis, drawing, literal, look, loss_axis
-from fxq.scenarios.scenario import Scenario
+from fxq.scenarios.scenario import QAM_ORDERS, Scenario
 from fxq.storage.schemes import REAL_SCHEMES
 from fxq.sweeps.result import Result
 from fxq.units import parse_memory
@@ -45,14 +45,15 @@ def draw_sweep(axes: Any, results: Sequence[Result], losses: Sequence[Estimate] 
     scenarios = [result.scenario for result in results]
     differing = settings.varying(scenarios) or ["scheme"]
     along = _axis(scenarios, differing)
-    # Formats that change in step with the axis belong to it, and make no series of their own.
-    in_step = [name for name in differing if name in SIGNALS and name != along and _follows(name, along, scenarios)]
+    # Formats that change in step with the axis belong to it, and make no series of their own. So does a table's life.
+    companions = (*SIGNALS, "coherence") if along in _REACHES else SIGNALS
+    in_step = [name for name in differing if name in companions and name != along and _follows(name, along, scenarios)]
     others = [name for name in differing if name not in (along, *in_step)]
     if along in _REACHES and (places := _ram_kilobytes(scenarios)):
         _draw_ram_axis(axes, places, results, along)
     else:
         places = _draw_axis(axes, scenarios, along)
-    if in_step:
+    if set(in_step) & set(SIGNALS):
         axes.set_xlabel(f"{axes.get_xlabel()}, with other formats changing too")
     series: dict[str, list[int]] = {}
     for point in sorted(range(len(results)), key=lambda point: _size(scenarios[point], along)):
@@ -73,9 +74,10 @@ def draw_sweep(axes: Any, results: Sequence[Result], losses: Sequence[Estimate] 
         loss_axis(axes)
         axes.set_title("Against float arithmetic, on the same drops")
     else:
+        symbols = ", Gaussian symbols" if any(scenario.symbols in QAM_ORDERS for scenario in scenarios) else ""
         if any(scenario.scheme in REAL_SCHEMES for scenario in scenarios):
-            axes.plot([], [], "_:", color="0.4", label="test-channel model")
-        axes.plot([], [], "_--", color="0.4", linewidth=1, label="unlimited memory")
+            axes.plot([], [], "_:", color="0.4", label=f"test-channel model{symbols}")
+        axes.plot([], [], "_--", color="0.4", linewidth=1, label=f"unlimited memory{symbols}")
         axes.set_ylabel(SE_LABEL)
         axes.set_ylim(bottom=max(axes.get_ylim()[0], 0))
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), ncols=math.ceil(len(series) / 24))

@@ -57,13 +57,14 @@ def test_compare_tstch(command, figures):
     assert all(Path("out", name).read_bytes().startswith(b"\x89PNG") for name in ("se.png", "distortion.png"))
 
 
-def test_nothing_above_unlimited_memory_is_left_to_gain(command, figures):
-    options = "--aps 2,8 --antennas 16 --memory 8KB --pilots 2 --drops 2 --model-drops 8 --jobs 1"
+@pytest.mark.parametrize("csi", ["--pilots 2", "--delay-spread 1us --subcarriers 96 --snr 20"])
+def test_nothing_above_unlimited_memory_is_left_to_gain(command, figures, csi):
+    options = f"--aps 2,8 --antennas 16 --memory 8KB {csi} --drops 2 --model-drops 8 --jobs 1"
     assert command(f"{options} --scheme pca-lloyd --word-length 16", compare_tstch)[0] == 0
     panel = figures[-1].get_axes()[0]
     unlimited = next(dict(line.get_xydata()) for line in panel.lines if line.get_label() == "unlimited memory")
     (shade,) = panel.collections
-    assert all(se <= unlimited[aps] for aps, se in shade.get_paths()[0].vertices)
+    assert all(se <= unlimited[aps] + 1e-9 for aps, se in shade.get_paths()[0].vertices)
 
 
 def test_compare_tstch_on_a_file_of_a_band(command, rng):
