@@ -9,7 +9,7 @@ import numpy as np
 
 from fxq.errors import FxqError, choose
 from fxq.files.arrays import StoredArray
-from fxq.files.variable import join_parts
+from fxq.files.values import join_parts
 
 AXES = ("drop", "ap", "symbol", "subcarrier", "antenna", "user")
 _DEFAULT_AXES = ("drop", "ap", "antenna", "user")
@@ -44,6 +44,11 @@ def contradicts(dimensions: Sequence[str], names: Sequence[str]) -> bool:
     return len(own) == len(names) and any(a != b and a in AXES for a, b in zip(own, names, strict=True))
 
 
+def may_start_with_parts(values: np.ndarray, names: Sequence[str]) -> bool:
+    """NumPy saves a pair (real, imaginary), such as Sionna RT gives, as one real array."""
+    return not np.iscomplexobj(values) and values.shape[:1] == (2,) and PARTS_AXIS not in names
+
+
 def _singular(name: str) -> str:
     return name.lower().removesuffix("s")
 
@@ -74,6 +79,11 @@ def named_shape(what: str, stored: StoredArray, names: list[str]) -> tuple[int, 
             return shape + (1,) * -spare
         raise FxqError(
             f"--axes names {len(names)} axes but {what} has shape {shape}; leave out those it does not store"
+        )
+    if spare and may_start_with_parts(stored.values, names):
+        raise FxqError(
+            f"--axes names {len(names)} axes but {what} is real, of shape {shape}, so its first axis could be the real"
+            f" and the imaginary part; if it is, give --axes {','.join([PARTS_AXIS, *names])}, or else name every axis"
         )
     readings = set()
     for dropped in combinations(ones, spare):

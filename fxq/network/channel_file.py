@@ -2,6 +2,8 @@
 
 import hashlib
 import math
+import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,8 +14,18 @@ from numpy.typing import ArrayLike
 
 from fxq.errors import FxqError
 from fxq.files.arrays import StoredArray, as_signal, read_array
-from fxq.files.variable import check_size, is_numeric, with_records_joined
-from fxq.network.channel_axes import PARTS_AXIS, contradicts, implied_axes, in_standard_order, named_shape, parse_axes
+from fxq.files.values import check_size, is_numeric, with_records_joined
+from fxq.network.channel_axes import (
+    PARTS_AXIS,
+    contradicts,
+    implied_axes,
+    in_standard_order,
+    may_start_with_parts,
+    named_shape,
+    parse_axes,
+)
+
+_DELAYS = re.compile(r"(.*[./])?(delays?|tau)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +99,11 @@ def _arranged(what: str, title: str, stored: StoredArray, axes: str | None, aps:
     reading = f"{title}: {stored.description}, axes {notes}: {found.format(*sizes)}"
     drops, stored_aps, symbols, _, antennas, users = gains.shape
     entries = gains.reshape(drops, stored_aps, -1, antennas, users)
-    notices = (*_doubts_about_axes(names, values.shape, stored.dimensions), *_all_zero_parts(entries))
+    notices = (
+        *_doubts_about_axes(names, values, stored.dimensions),
+        *_paths_beside_delays(stored),
+        *_all_zero_parts(entries),
+    )
     return ChannelFile(entries, reading, _digest(gains), notices, symbols)
 
 
@@ -100,15 +116,32 @@ def _digest(gains: np.ndarray) -> str:
     return digest.hexdigest()
 
 
-def _doubts_about_axes(names: list[str], shape: tuple[int, ...], dimensions: tuple[str, ...]) -> Iterator[str]:
-    drop_axes = [size for name, size in zip(names, shape, strict=True) if name == "drop"]
+def _doubts_about_axes(names: list[str], values: np.ndarray, dimensions: tuple[str, ...]) -> Iterator[str]:
+    drop_axes = [size for name, size in zip(names, values.shape, strict=True) if name == "drop"]
     if math.prod(drop_axes[1:]) > 1:
         yield (
             "--axes repeats drop. Drops count as independent, so if one of these axes runs over frequency, the"
             " standard error is too small; name that axis subcarrier"
         )
+    if may_start_with_parts(values, names):
+        yield (
+            f"the gains are real, and their first axis, taken for {names[0]}, has size two; if it holds the real and"
+            f" the imaginary part, name it {PARTS_AXIS}"
+        )
     if contradicts(dimensions, names):
         yield f"--axes overrides the file's own names for its axes, {','.join(dimensions)}; check that this is meant"
+
+
+def _paths_beside_delays(stored: StoredArray) -> Iterator[str]:
+    """QuaDRiGa and Sionna give a gain and a delay for each path. The delays may lack the axes of antennas and time."""
+    for name, shape in stored.other_shapes.items():
+        sizes = Counter(size for size in shape if size > 1)
+        if _DELAYS.fullmatch(name) and sizes and sizes <= Counter(stored.values.shape):
+            yield (
+                f"the file also holds {name!r}, so these seem to be the gains of paths, for which fxq has no axis; save"
+                " a frequency response, the sum of gain·exp(-2πj·f·delay) over the paths, as QuaDRiGa's fr and"
+                " Sionna's cfr make it"
+            )
 
 
 def _all_zero_parts(gains: np.ndarray) -> Iterator[str]:

@@ -12,7 +12,7 @@ import numpy as np
 from fxq.errors import FxqError
 from fxq.files.output import write_atomically
 from fxq.files.source import existing_file, explaining_damage
-from fxq.files.variable import check_size
+from fxq.files.values import check_size
 from fxq.quantizers.catalogue import describe, rebuild
 from fxq.quantizers.quantizer import Encoded, Quantizer
 

@@ -182,3 +182,31 @@ def test_an_array_reads_as_its_file_does_and_is_copied(read, gains):
 def test_an_array_is_checked_as_a_file_is(values, message):
     with pytest.raises(FxqError, match=message):
         channels_from_array(values)
+
+
+def test_a_pair_of_parts_is_not_taken_for_two_aps(read, rng):
+    response = rng.normal(size=(4, 2, 3, 1, 1, 32)).view(complex)  # as Sionna RT lays it out
+    pair, axes = (response.real, response.imag), "ap,antenna,user,user,symbol,subcarrier"
+    with pytest.raises(FxqError, match=f"give --axes iq,{axes}"):
+        read(pair, axes=axes)
+    file = read(pair, axes=f"iq,{axes}")
+    assert file.digest == read(response, axes=axes).digest and not file.notices
+    (notice,) = read(pair, axes=f"drop,{axes}").notices
+    assert "name it iq" in notice
+
+
+@pytest.mark.parametrize(
+    ("others", "are_paths"),
+    [
+        ({"delay": (6, 3, 4, 5)}, True),
+        ({"delay": (4, 5)}, True),
+        ({"tau": (6, 1, 4)}, True),
+        ({"tau": (1, 1)}, False),
+        ({"delay": (6, 3, 9, 5)}, False),
+        ({"Hhat": (6, 3, 4, 5)}, False),
+    ],
+)
+def test_gains_beside_their_delays_are_said_to_be_paths(tmp_path, gains, others, are_paths):
+    scipy.io.savemat(tmp_path / "c.mat", {"c": {"coeff": gains} | {name: np.ones(s) for name, s in others.items()}})
+    notices = read_channels(tmp_path / "c.mat", variable="c.coeff").notices
+    assert ["gains of paths" in notice and "frequency response" in notice for notice in notices] == [True] * are_paths

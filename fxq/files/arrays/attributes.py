@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fxq.errors import FxqError
-from fxq.files.variable import with_records_joined
+from fxq.files.values import with_records_joined
 
 ATTRIBUTES = (
     *("_FillValue", "missing_value", "valid_range", "valid_min", "valid_max"),

@@ -5,7 +5,8 @@ from itertools import combinations
 from pathlib import Path
 
 from fxq.errors import FxqError
-from fxq.files.variable import Unreadable, Variable, as_parts, is_part_name
+from fxq.files.arrays.variable import Unreadable, Variable
+from fxq.files.values import as_parts, is_part_name
 
 _MOST_LISTED = 8
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from fxq.errors import FxqError
 from fxq.files.arrays.attributes import ATTRIBUTES, attribute_text
-from fxq.files.variable import Unreadable, Variable, check_size, is_numeric, with_records_joined
+from fxq.files.arrays.variable import Unreadable, Variable
+from fxq.files.values import check_size, is_numeric, with_records_joined
 
 if TYPE_CHECKING:
     import h5py

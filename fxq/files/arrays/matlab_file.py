@@ -16,7 +16,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fxq.files.variable import MAX_VALUES, Unreadable, Variable
+from fxq.files.arrays.variable import Unreadable, Variable
+from fxq.files.values import MAX_VALUES
 
 _FILE_HEADER = 128
 _ARRAY_HEADER = 1024  # more than flags, shape and name ever take

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from fxq.files.arrays.attributes import ATTRIBUTES
-from fxq.files.variable import Unreadable, Variable, is_numeric
+from fxq.files.arrays.variable import Unreadable, Variable
+from fxq.files.values import is_numeric
 
 # What NetCDF leaves where nothing was written, unless the variable has a _FillValue.
 _DEFAULT_FILLS = {"h": -32767, "i": -2147483647, "f": 15 * 2.0**119, "d": 15 * 2.0**119}

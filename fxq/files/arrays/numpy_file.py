@@ -12,8 +12,9 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy
 
+from fxq.files.arrays.variable import Unreadable, Variable
 from fxq.files.signatures import PICKLED
-from fxq.files.variable import Unreadable, Variable, is_numeric
+from fxq.files.values import is_numeric
 
 _LONGEST_HEADER = 1 << 14
 

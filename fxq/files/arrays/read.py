@@ -1,8 +1,8 @@
 """One array of numbers from a NumPy, MATLAB, HDF5 or NetCDF file, whatever the file's extension."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +14,11 @@ from fxq.files.arrays.hdf5_file import open_hdf5
 from fxq.files.arrays.matlab_file import open_matlab
 from fxq.files.arrays.netcdf_file import open_netcdf
 from fxq.files.arrays.numpy_file import open_npy, open_npz
+from fxq.files.arrays.variable import Unreadable, Variable
 from fxq.files.signatures import refuse_other_formats
 from fxq.files.source import existing_file, explaining_damage
 from fxq.files.text import is_text
-from fxq.files.variable import Unreadable, Variable, check_size, join_parts, with_records_joined
+from fxq.files.values import check_size, join_parts, with_records_joined
 
 ARRAY_SUFFIXES = (".npy", ".npz", ".mat", ".h5", ".hdf5", ".nc")
 # Squares and their sums must stay far inside the range of a double.
@@ -41,6 +42,8 @@ class StoredArray:
     """The file's names for the axes, if it has any."""
     column_major: bool = False
     """Whether the file's writer leaves out trailing axes of size one, as MATLAB does."""
+    other_shapes: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    """Of the file's other variables, by name."""
 
 
 def read_array(path: str | Path, variable: str | None = None) -> StoredArray:
@@ -48,6 +51,7 @@ def read_array(path: str | Path, variable: str | None = None) -> StoredArray:
     path = existing_file(path)
     with explaining_damage(path), _opener(path)(path) as entries:
         chosen = named_arrays(path, entries, variable) if variable else only_array(path, entries)
+        others = {entry.name: entry.shape for entry in entries if isinstance(entry, Variable) and entry not in chosen}
         for part in chosen:
             if part.size == 0:
                 raise FxqError(f"{label(path, part)} is empty, of shape {part.shape}; save the values again")
@@ -60,7 +64,8 @@ def read_array(path: str | Path, variable: str | None = None) -> StoredArray:
     if len(values) == 2 and any(map(np.iscomplexobj, values)):
         raise FxqError(f"{listing(chosen)} of {path} are not both real; name one with --variable")
     joined = join_parts(*values) if len(values) == 2 else values[0]
-    return StoredArray(joined, _description(chosen, loaded[0].dtype), chosen[0].dimensions, chosen[0].column_major)
+    description = _description(chosen, loaded[0].dtype)
+    return StoredArray(joined, description, chosen[0].dimensions, chosen[0].column_major, others)
 
 
 def as_signal(path: str | Path, values: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from fxq.errors import FxqError, choose
 from fxq.files.captures.text_table import Row, Table
 from fxq.files.radix import BIT_RANGE
-from fxq.files.variable import imaginary_names
+from fxq.files.values import imaginary_names
 
 _UNIT = re.compile(r"\s*[(\[].*")
 

@@ -10,7 +10,7 @@ from fxq.files.captures.csv_columns import Column, bit_range, find_columns, name
 from fxq.files.captures.text_table import Row, Table
 from fxq.files.radix import Radix, is_unknown, likely_base, read_words
 from fxq.files.typed_numbers import parse_numbers
-from fxq.files.variable import join_parts
+from fxq.files.values import join_parts
 
 
 def read_csv(path: Path, columns: str | None = None, radix: str | None = None) -> StoredArray:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxq.errors import FxqError
-from fxq.files.variable import check_size, join_parts
+from fxq.files.values import check_size, join_parts
 
 _DATATYPE = re.compile(r"([cr])(?:(f32|f64|[iu]16|[iu]32)_([lb])e|([iu]8)(?:_[lb]e)?)")
 

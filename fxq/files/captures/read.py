@@ -18,7 +18,7 @@ from fxq.files.captures.wav_file import is_wav, read_wav
 from fxq.files.signatures import refuse_other_formats
 from fxq.files.source import existing_file, explaining_damage
 from fxq.files.text import is_text
-from fxq.files.variable import check_size, join_parts
+from fxq.files.values import check_size, join_parts
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _TYPED_SUFFIXES = {

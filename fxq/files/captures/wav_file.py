@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fxq.errors import FxqError
 from fxq.files.arrays import StoredArray
-from fxq.files.variable import MAX_VALUES, check_size, join_parts
+from fxq.files.values import MAX_VALUES, check_size, join_parts
 
 _WIDEST_SAMPLE = 16  # bytes
 
