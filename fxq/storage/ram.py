@@ -4,6 +4,7 @@ A chip is built once, so nothing here depends on a drop. The sizes are those of 
 """
 
 import math
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -34,6 +35,7 @@ class Requirements(NamedTuple):
     unplanned: int = 0  # the vectors that arrive until the writer's tables are ready
     adc_bits: int | None = None  # of a mid-rise ADC
     keeps_mean_gamma: bool = False
+    is_uneven: bool = False  # the blocks of a symbol share one budget, so its bits may lie anywhere in it
 
     @property
     def wait(self) -> int:
@@ -120,6 +122,31 @@ class Hardware(NamedTuple):
         return int(self.needs.waiting * min(self.budget, self.widest_vector))
 
     @property
+    def uneven_bits(self) -> int:
+        """What the samples can take beyond `sample_bits` while the tables change.
+
+        The symbol that is being written may have its bits at its start, and the one being read at its end.
+        """
+        needs = self.needs
+        if not (needs.is_uneven and needs.waiting):
+            return 0
+        symbol = int(needs.vectors * min(self.budget, self.widest_vector))
+        both_parts = min(2 * symbol, needs.vectors * self.widest_vector)
+        return max((needs.wait - 1) * symbol + both_parts - self.sample_bits, 0)
+
+    def budget_within(self, memory: Bits) -> Fraction:
+        """The most bits for a vector with which all RAM fits, up to what the rows can use. 0 if nothing fits."""
+        left = Fraction(memory) - self._replace(budget=0).overhead_bits
+        waiting, symbol, widest = self.needs.waiting, self.needs.vectors, Fraction(self.widest_vector)
+        if left < 0 or left >= waiting * widest:
+            return widest * (left >= 0)
+        if not self.needs.is_uneven:
+            return left / waiting
+        # The uneven bits grow with the budget up to half of the widest vector, and fall from there.
+        budget = left / (waiting + symbol)
+        return budget if 2 * budget <= widest else (left - symbol * widest) / (waiting - symbol)
+
+    @property
     def tables(self) -> dict[str, int]:
         """The bits of each table. An entry serves one coherence block, and has room for all rows.
 
@@ -169,6 +196,7 @@ class Hardware(NamedTuple):
         return _without_zeros(
             {name: self.rows * bits for name, bits in coders.buffers.items()}
             | {
+                "uneven symbols": self.uneven_bits,
                 "samples awaiting tables": needs.unplanned * adc_vector if waits_for_tables else 0,
                 "mean Γ": 2 * needs.keeps_mean_gamma * needs.users**2 * formats.work.width,
                 "waiting estimates": coders.reads_whole_symbols * needs.vectors * estimate,
