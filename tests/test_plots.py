@@ -70,3 +70,8 @@ def test_a_tables_life_that_follows_its_width_makes_no_series():
 def test_beside_qam_the_models_are_said_to_be_gaussian():
     results = fxq.sweep(replace(BAND, symbols="16qam", samples=512), jobs=1)
     assert "unlimited memory, Gaussian symbols" in legend(drawn(results.plot))
+
+
+def test_reaches_that_come_to_one_point_share_a_label():
+    results = fxq.sweep(replace(BAND, coherence_subcarriers=12).vary(coherence=[48, 168, 336]), jobs=1)
+    assert {label.get_text() for label in drawn(results.plot).texts} == {"48, 168, 336"}

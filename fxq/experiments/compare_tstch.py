@@ -47,7 +47,9 @@ def compare_tstch(model_drops: str | None, jobs: Any, scheduler: str | None, out
     many = None if model_drops is None else whole_number("model drops", model_drops, 1, MAX_DROPS)
     folder = prepare_folder(out)
     comparison = _compare(points, word_lengths, many, jobs, scheduler)
-    fixed, floating, limits, smooth, words = ([r for c in curves.values() for r in c] for curves in comparison)
+    fixed, floating, limits, smooth, words, unlimited = (
+        [r for c in curves.values() for r in c] for curves in comparison
+    )
     title = settings.shared([result.scenario for result in fixed + floating])
     if (densest := fixed[-1].scenario).snr is None:
         title += f", link SNR {link_snr(densest):.0f} dB" + f" at L={densest.aps}" * (len(comparison.aps) > 1)
@@ -55,7 +57,7 @@ def compare_tstch(model_drops: str | None, jobs: Any, scheduler: str | None, out
     distortions = list(distortion_curves(points[0].states))
     write_csv(folder / "distortion.csv", distortion.distortion_rows(distortions))
     distortion.save_distortion_figure(folder / "distortion.png", distortions)
-    for name, results in {"se": fixed + floating, "models": limits + smooth, "word_lengths": words}.items():
+    for name, results in {"se": fixed + floating, "models": limits + smooth + unlimited, "word_lengths": words}.items():
         write_csv(folder / f"{name}.csv", [flat_row(result) for result in results])
     save_comparison_plot(folder / "se.png", comparison, title)
     print_comparison(comparison, title)
@@ -83,7 +85,7 @@ def _points(typed: dict[str, Any]) -> list[Scenario]:
 def _compare(
     points: Sequence[Scenario], word_lengths: list[str], model_drops: int | None, jobs: Any, scheduler: str | None
 ) -> "Comparison":
-    from fxq.report.comparison import LIMIT, WYNER_ZIV, Comparison
+    from fxq.report.comparison import LIMIT, UNLIMITED, WYNER_ZIV, Comparison
     from fxq.report.terminal import progress_bar
     from fxq.scenarios.setup import set_up
     from fxq.sweeps.sweep import sweep
@@ -92,7 +94,9 @@ def _compare(
     networks = list(dict.fromkeys(replace(point, scheme=schemes[0]) for point in points))
     setup = set_up(networks[0])
     many = BAND_MODEL_DROPS if setup.band.blocks > 1 else MODEL_DROPS
-    if setup.scenario.symbols in QAM_ORDERS:  # the rate of QAM does not move with the models, which are Gaussian
+    has_imperfect_csi = setup.moves or setup.scenario.pilots
+    has_qam = setup.scenario.symbols in QAM_ORDERS
+    if has_qam:  # the rate of QAM does not move with the models, which are Gaussian
         model_drops = setup.drops
     model_drops = model_drops or max(min(many, len(setup.file.gains)) if setup.file else many, setup.drops)
     words_scheme = WORDS_SCHEME if WORDS_SCHEME in schemes else schemes[0]
@@ -104,6 +108,7 @@ def _compare(
         {scheme: {"scheme": scheme} for scheme in (LIMIT, WYNER_ZIV)},
         {scheme: {"scheme": scheme, "drops": model_drops} for scheme in (WYNER_ZIV, "vc-model", "ec-model")},
         {bits: {"scheme": words_scheme, "word_length": bits, "formats": {}} for bits in lengths},
+        {UNLIMITED: {"memory": "inf", "arithmetic": "float"}} if has_imperfect_csi and not has_qam else {},
     ]
     scenarios = [replace(network, **change) for curves in changes for change in curves.values() for network in networks]
     with progress_bar("Drops") as progress:

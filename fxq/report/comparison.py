@@ -7,7 +7,6 @@ import numpy as np
 
 from fxq.report.terminal import print_table, print_text
 from fxq.scenarios.scenario import QAM_ORDERS
-from fxq.scenarios.setup import set_up
 from fxq.storage.schemes import SCHEMES
 from fxq.sweeps.result import Result
 
@@ -23,6 +22,7 @@ class Comparison(NamedTuple):
     limits: dict[str, Curve]  # by closed form
     smooth: dict[str, Curve]  # the quick closed forms, on many drops
     words: dict[int, Curve]  # one real scheme, by word length
+    unlimited: dict[str, Curve]  # emulated without a limit where the CSI is imperfect, and else empty
 
     @property
     def first(self) -> Curve:
@@ -46,12 +46,13 @@ class Comparison(NamedTuple):
     def references(self) -> dict[str, np.ndarray]:
         """The SEs of unlimited memory and of the closed forms, on the many drops."""
         papers = {model: column(curve, "se_model") for model, curve in self.smooth.items() if model != WYNER_ZIV}
-        return {
+        closed_forms = {
             UNLIMITED: column(self.smooth["vc-model"], "se_unlimited"),
             LIMIT: self.smoothed(self.limits[LIMIT]),
             WYNER_ZIV: column(self.smooth[WYNER_ZIV]),
-            **papers,
         }
+        emulated = {name: self.smoothed(curve, self.limits[WYNER_ZIV]) for name, curve in self.unlimited.items()}
+        return papers | closed_forms | emulated
 
     @property
     def ceiling(self) -> np.ndarray:
@@ -75,24 +76,29 @@ class Comparison(NamedTuple):
             )
         if scenario.allocation == "band":
             notes.append("The paper's models give every coherence block the same budget.")
-        if scenario.pilots or set_up(scenario).moves:
-            notes.append(f"The {LIMIT} is for APs that know the true channel, and unlimited memory is not.")
+        if self.unlimited:
+            notes.append(
+                "Unlimited memory is emulated. The limit is for APs that know the true channel, and the models take"
+                " what the tables miss as independent noise, so both may pass it; a quantizer's cost includes that."
+            )
         if self.has_qam:
             notes.append("The models and limits are for Gaussian symbols, so a quantizer's cost includes that of QAM.")
         return notes
 
-    def smoothed(self, curve: Curve) -> np.ndarray:
+    def smoothed(self, curve: Curve, with_models: Curve = ()) -> np.ndarray:
         """The curve moved from its few drops to the many, as far as the closed forms next to it move.
 
         SE varies far more from drop to drop than its gap to them does, so this is the better estimate of its mean.
+        A curve for another memory takes the paper's model from `with_models`.
         """
 
         def closed_forms(paper: Curve, wyner_ziv: Curve) -> np.ndarray:
             rising = [column(paper, "se_model"), column(wyner_ziv), column(paper, "se_unlimited")]
             return np.maximum.accumulate(rising).T
 
-        few = closed_forms(curve, self.limits[WYNER_ZIV])
-        many = closed_forms(self.smooth[paper_model(curve[0].scenario.scheme)], self.smooth[WYNER_ZIV])
+        with_models = with_models or curve
+        few = closed_forms(with_models, self.limits[WYNER_ZIV])
+        many = closed_forms(self.smooth[paper_model(with_models[0].scenario.scheme)], self.smooth[WYNER_ZIV])
         moved = [se + np.interp(se, old, new - old) for se, old, new in zip(column(curve), few, many, strict=True)]
         return np.where(column(curve) > 0, moved, 0).clip(0)
 

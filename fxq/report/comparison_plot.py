@@ -33,7 +33,7 @@ def save_comparison_plot(path: Path, comparison: Comparison, title: str) -> None
     has_curves = len(comparison.aps) > 1
     with drawing(path, title, (13, 8.6 if has_curves else 5.8)) as figure:
         (_draw_curves if has_curves else _draw_one_network)(figure, comparison)
-        figure.supxlabel(textwrap.fill(" ".join(comparison.notes), 190), fontsize="small")
+        figure.supxlabel(textwrap.fill(" ".join(comparison.notes), 170), fontsize="small")
 
 
 def _draw_curves(figure: Any, comparison: Comparison) -> None:
@@ -54,7 +54,7 @@ def _draw_curves(figure: Any, comparison: Comparison) -> None:
         best = np.max([line.get_ydata() for line in lines], axis=0).clip(max=comparison.ceiling)
         if not comparison.has_qam:
             references["gap"] = axes.fill_between(aps, best, comparison.ceiling, **_LEFT_TO_GAIN)
-        axes.legend(handles=lines, loc="lower center")
+        axes.legend(handles=lines, loc="lower center", framealpha=0.6)
         axes.set_title(family)
     panels[0].set_ylabel(SE_LABEL)
     top.legend(handles=list(references.values()), loc="outside lower center", ncols=len(references), handlelength=3)

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fxq.errors import FxqError
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import SIGNALS
@@ -16,6 +18,8 @@ from fxq.scenarios.scenario import QAM_ORDERS, Scenario
 from fxq.storage.schemes import REAL_SCHEMES
 from fxq.sweeps.result import Result
 from fxq.units import parse_memory
+
+LABEL_SIZE = 0.04  # as a share of an axis
 
 # The settings that make a curve. See `_axis` for the one that a sweep is drawn along.
 _WORDS = {"word_length": "Word length (bits)"} | {signal: f"Word length of {signal} (bits)" for signal in SIGNALS}
@@ -104,23 +108,27 @@ def _ram_kilobytes(scenarios: Sequence[Scenario]) -> list[float]:
 
 
 def _draw_ram_axis(axes: Any, kilobytes: Sequence[float], results: Sequence[Result], reach: str) -> None:
-    """With each point's reach written beside it. Reaches that come to the same point share a label."""
+    """With each point's reach written beside it. Points that lie close together share a label."""
     from matplotlib.ticker import LogLocator
 
-    if max(kilobytes) > 4 * min(kilobytes):
+    if (spread := max(kilobytes) / max(min(kilobytes), 1)) > 4:
         axes.set_xscale("log")
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7) if spread < 50 else (1, 3)))
         axes.minorticks_off()
     axes.xaxis.set_major_formatter("{x:,g}")
     axes.set_xlabel("Total RAM of an AP: samples, tables and buffers (KB)")
     axes.set_title(f"Beside each point: {_REACHES[reach].lower()}", fontsize="medium")
     axes.margins(0.08)
-    labels: dict[tuple[float, float], list[str]] = {}
-    for x, result in zip(kilobytes, results, strict=True):
-        labels.setdefault((x, result.se), []).append(settings.text(result.scenario, reach))
-    for place, texts in labels.items():
-        text = ", ".join(dict.fromkeys(texts))
-        axes.annotate(text, place, (5, -4), textcoords="offset points", va="top", fontsize="small")
+    points = np.column_stack([kilobytes, [result.se for result in results]])
+    on_page = np.column_stack([np.log1p(points[:, 0]), points[:, 1]])
+    is_near = (np.abs(on_page[:, None] - on_page) <= LABEL_SIZE * np.ptp(on_page, axis=0)).all(axis=2)
+    unlabelled = np.ones(len(points), bool)
+    for point in np.argsort(points[:, 1]):
+        if unlabelled[point]:
+            sharing = np.flatnonzero(is_near[point] & unlabelled).tolist()
+            unlabelled[sharing] = False
+            text = ", ".join(dict.fromkeys(settings.text(results[each].scenario, reach) for each in sharing))
+            axes.annotate(text, tuple(points[point]), (5, -4), textcoords="offset points", va="top", fontsize="small")
 
 
 def _draw_se(axes: Any, x: list[float], points: list[Result], label: str, style: dict[str, Any]) -> None:

@@ -1,4 +1,5 @@
 import csv
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -59,10 +60,12 @@ def test_compare_tstch(command, figures):
 
 @pytest.mark.parametrize("csi", ["--pilots 2", "--delay-spread 1us --subcarriers 96 --snr 20"])
 def test_nothing_above_unlimited_memory_is_left_to_gain(command, figures, csi):
-    options = f"--aps 2,8 --antennas 16 --memory 8KB {csi} --drops 2 --model-drops 8 --jobs 1"
-    assert command(f"{options} --scheme pca-lloyd --word-length 16", compare_tstch)[0] == 0
+    options = f"--aps 2,8 --antennas 16 --memory 8KB {csi} --drops 2 --samples 512 --jobs 1"
+    assert command(f"{options} --scheme pca-lloyd --word-length 16 --model-drops 2", compare_tstch)[0] == 0
+    emulated = json.loads(command(f"run {options} --memory inf --json")[1])
     panel = figures[-1].get_axes()[0]
     unlimited = next(dict(line.get_xydata()) for line in panel.lines if line.get_label() == "unlimited memory")
+    assert unlimited == pytest.approx({row["aps"]: row["se"] for row in emulated}, abs=0.002)
     (shade,) = panel.collections
     assert all(se <= unlimited[aps] + 1e-9 for aps, se in shade.get_paths()[0].vertices)
 
@@ -84,7 +87,7 @@ def test_a_smoothed_curve_is_nearer_the_mean_of_many_drops():
         changes = [{"scheme": s, "drops": n} for s in ("pca-modulo", "wz-model") for n in (2, 40)]
         few, many, wz_few, wz_many = (fxq.run(replace(network, seed=seed, **change), jobs=1) for change in changes)
         models = {"vc-model": [wz_many], "wz-model": [wz_many]}  # every result carries the paper's model
-        (smoothed,) = Comparison({}, {}, {"wz-model": [wz_few]}, models, {}).smoothed([few])
+        (smoothed,) = Comparison({}, {}, {"wz-model": [wz_few]}, models, {}, {}).smoothed([few])
         errors.append([smoothed - many.se, few.se - many.se])
     assert np.linalg.norm(np.array(errors)[:, 0]) < np.linalg.norm(np.array(errors)[:, 1]) / 2
 
