@@ -16,20 +16,24 @@ WORD_BITS = 16  # of the samples that O-RAN compresses
 
 @dataclass(frozen=True)
 class BlockFloatCoder(Coder):
-    """The bytes of O-RAN resource blocks: 12 complex words share an exponent and keep `width` bits each."""
+    """The bytes of O-RAN resource blocks: 12 complex words share an exponent and keep `width` bits each.
+
+    An exponent is at most 15. For words too long for that, every exponent counts from `shift`.
+    """
 
     width: int
+    shift: int = 0
 
     def layout(self, count: int) -> list[Run]:
         return [Run(256, -(-count // REALS) * (1 + 3 * self.width))]
 
     def encode(self, words: np.ndarray) -> Digits:
-        return [compress(in_rows(words, REALS), self.width).reshape(-1)]
+        return [compress(in_rows(words >> self.shift, REALS), self.width).reshape(-1)]
 
     def decode(self, digits: Digits, count: int, prediction: np.ndarray | None = None) -> np.ndarray:
         exponents, mantissas = expand(digits[0].reshape(-1, 1 + 3 * self.width), self.width)
         # The middle of the step: mantissas are floors, and their bias would add up over the antennas.
-        words = ((2 * mantissas + 1) << exponents[:, None]) >> 1
+        words = ((2 * mantissas + 1) << (exponents[:, None] + self.shift)) >> 1
         return words.reshape(-1)[:count].astype(np.int32)
 
     @property

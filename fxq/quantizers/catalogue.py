@@ -36,7 +36,12 @@ def table_of(coder: Coder) -> np.ndarray:
 def describe(coder: Coder) -> dict[str, Any]:
     """The coder's kind and fields, as integers and lists of them. A kind covers its unnamed subclasses."""
     kind = next(name for ancestor in type(coder).__mro__ for name, known in CODERS.items() if known is ancestor)
-    return {"kind": kind} | {f.name: np.asarray(getattr(coder, f.name)).tolist() for f in fields(CODERS[kind])}
+    description = {"kind": kind}
+    for field in fields(CODERS[kind]):
+        value = np.asarray(getattr(coder, field.name)).tolist()
+        if value != field.default:  # a field with a default came later, and earlier releases do not know it
+            description[field.name] = value
+    return description
 
 
 def rebuild(description: dict[str, Any]) -> Coder:
@@ -58,8 +63,8 @@ def _is_sound(coder: Coder) -> bool:
     match coder:
         case WordCoder(width):
             return width in range(1, MAX_WIDTHS["reconstruction"] + 1)
-        case BlockFloatCoder(width):
-            return width in range(1, MAX_MANTISSA + 1)
+        case BlockFloatCoder(width, shift):
+            return width in range(1, MAX_MANTISSA + 1) and shift in range(MAX_MANTISSA - width + 1)
         case ScalarCoder(levels):
             return _is_sorted(levels)
         case VectorCoder(codebook):

@@ -76,6 +76,12 @@ def test_block_float_at_every_exponent(rng, width):
     assert_matches(rng, BlockFloatCoder(width), np.ravel(blocks)[:-7])
 
 
+@pytest.mark.parametrize("width", [1, 2, 10])
+def test_block_float_of_words_too_long_for_its_exponent(rng, width):
+    words = rng.integers(*WIDEST, (26, 24), endpoint=True) >> np.arange(26)[:, None]
+    assert_matches(rng, BlockFloatCoder(width, shift=26 - 15 - width), words.ravel())
+
+
 def test_block_float_reads_and_writes_a_fronthaul_capture(outside_data):
     coder, blocks = BlockFloatCoder(9), json.loads((outside_data / "oran_bfp9.json").read_text())
     assert blocks

@@ -54,18 +54,19 @@ class Vector(NamedTuple):
 
 class BlockFloat(NamedTuple):
     width: int
+    shift: int = 0
 
     def encode(self, words):
         bits = ""
         for block in padded_groups(words, 24):
-            exponent = max(0, max(max(block), -min(block) - 1).bit_length() - self.width + 1)
-            bits += field(exponent, 8) + "".join(field(word // 2**exponent, self.width) for word in block)
+            exponent = max(self.shift, max(max(block), -min(block) - 1).bit_length() - self.width + 1)
+            bits += field(exponent - self.shift, 8) + "".join(field(word // 2**exponent, self.width) for word in block)
         return [(256, octets_of(bits))]
 
     def decode(self, runs, prediction):
         words = []
         for header, *octets in in_groups(runs[0], 1 + 3 * self.width):
-            step = 2 ** (header % 16)
+            step = 2 ** (header % 16 + self.shift)
             mantissas = (signed(int(bits, 2), self.width) for bits in in_groups(bits_of(octets), self.width))
             words += [mantissa * step + step // 2 for mantissa in mantissas]
         return words[: len(prediction)]

@@ -23,5 +23,6 @@ def block_float_menu(options: Options) -> Menu:
     """The response has no closed form, so each width is tried on Gaussian words."""
     adc = options.formats.adc
     words = table_words(np.random.default_rng(0).standard_normal(TRIAL_REALS), adc)
-    coders = map(BlockFloatCoder, range(max(1, adc.width - MAX_EXPONENT), min(adc.width, MAX_MANTISSA) + 1))
+    widths = range(1, min(adc.width, MAX_MANTISSA) + 1)
+    coders = [BlockFloatCoder(width, shift=max(adc.width - width - MAX_EXPONENT, 0)) for width in widths]
     return Menu((Code(c, tuple(map(Response, *measure_response(c, words)))) for c in coders), options)
