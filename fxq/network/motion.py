@@ -71,6 +71,14 @@ class Motion:
         return np.sum(np.abs(self.spectrum.mean_phasors(self.band)) ** 2, axis=0).clip(max=1)
 
     @cached_property
+    def fades(self) -> float:
+        """How many independent channels a mean over the band is worth."""
+        if not isinstance(self.spectrum, Taps):
+            return float(1 / (self.band.shares @ self.band.shares))
+        overlaps = self.spectrum.phasors @ self.spectrum.phasors.conj().T / self.band.vectors
+        return float(1 / np.sum(np.abs(overlaps) ** 2))
+
+    @cached_property
     def missed(self) -> np.ndarray:
         """The power of the channel minus that mean, over each block and its table's life, as a share likewise."""
         return 1 + self.kept - 2 * self.kept * self.correlation

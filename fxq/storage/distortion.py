@@ -34,7 +34,7 @@ def distortion_curves(states: int) -> Iterator[Point]:
     adc, rotated = options.formats.adc, options.formats.reconstruction
     source = np.random.default_rng(2).standard_normal(2 * VECTORS)
     menus = {
-        "block floating point": (block_float_menu(options), adc),
+        "block floating point": (block_float_menu(adc, options), adc),
         "uniform": (scalar_menu(gaussian_uniform, rotated, options), rotated),
         "Lloyd-Max": (lloyd_menu(options), rotated),
         "k-means": (codebook_menu(options), rotated),

@@ -13,8 +13,46 @@ from fxq.storage.codes import Code, Response
 from fxq.storage.site import Options
 
 MAX_SHIFT = MAX_PERIOD.bit_length()
-HALF_PERIODS = np.geomspace(2.5, 16, 160)  # the ranges to try, in deviations of the prediction error
-SEVERITIES = 2.0 ** np.arange(21)  # how much more a wrap costs than noise of the same energy
+# `python -m fxq.experiments.tune` finds these.
+WRAP_PROPAGATION = 0.7
+BLOCK_DOUBT, MEAN_DOUBT = 0.2, 1.5
+HARMLESS_NOISE = 0.01  # beside the thermal noise
+
+
+class Outlook(NamedTuple):
+    """What a writer expects of its prediction errors, for grades of the h·Γ·hᴴ that it plans with."""
+
+    severities: np.ndarray  # (grade,): how much more a wrap costs than noise of the same energy
+    variances: np.ndarray  # (grade, case): the true variance of the error over the planned one
+    chances: np.ndarray  # (case,)
+    half_periods: np.ndarray  # the ranges to try, in planned deviations
+    least_noise: float = 0.0  # that rounding adds; a finer step is widened to this
+
+    def grade(self, unknown: np.ndarray) -> np.ndarray:
+        return self.severities[:-1].searchsorted(_severity(unknown))
+
+
+def _severity(unknown: np.ndarray) -> np.ndarray:
+    """A wrap moves ŝ by the share of the error that is signal, and the APs after it then wrap as well."""
+    return (1 + WRAP_PROPAGATION * unknown) ** 2
+
+
+@cache
+def outlook(earlier_fades: float | None) -> Outlook:
+    """The current Γ is sure. Around an earlier mean of so many fades, the true h·Γ·hᴴ is taken to be log-normal.
+
+    It spreads from block to block, and the mean is itself uncertain if the band holds few independent channels. A deep
+    fade upstream is rarer and larger than that, so bits that would only lower a harmless noise lengthen the period.
+    """
+    if earlier_fades is None:
+        return Outlook(2.0 ** np.arange(21), np.ones((1, 1)), np.ones(1), np.geomspace(2.5, 16, 160))
+    planned = np.geomspace(0.02, 1500, 28)[:, None]
+    log_variance = BLOCK_DOUBT + MEAN_DOUBT / earlier_fades
+    normals, weights = np.polynomial.hermite_e.hermegauss(24)
+    true = planned * np.exp(math.sqrt(log_variance) * normals - log_variance / 2)
+    variances = (1 + true) / (1 + planned)
+    chances, half_periods = weights / weights.sum(), np.geomspace(2.5, 400, 160)
+    return Outlook(_severity(planned[:, 0]), variances, chances, half_periods, HARMLESS_NOISE)
 
 
 class Lattice(NamedTuple):
@@ -24,15 +62,16 @@ class Lattice(NamedTuple):
     step: float | None = None  # in deviations of the prediction error, where syndromes undo the wraps
     max_unknown: float = math.inf  # the largest h·Γ·hᴴ of a cell that may take it
 
-    def best_steps(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each severity, the step and the noise that it costs."""
+    def best_steps(self, earlier_fades: float | None) -> tuple[np.ndarray, np.ndarray]:
+        """For each grade of the outlook, the step and the noise that it costs."""
         if self.step is None:
-            return _best_steps(self.coder(0).modulus, self.noise, self.is_trellis)
-        return np.full(len(SEVERITIES), self.step), np.full(len(SEVERITIES), self.noise * self.step**2)
+            return _best_steps(self.coder(0).modulus, self.noise, self.is_trellis, earlier_fades)
+        steps = np.full(len(outlook(earlier_fades).severities), self.step)
+        return steps, self.noise * steps**2
 
 
 class LatticeMenu:
-    """`steps` and `penalties` (severity, lattice) are for a prediction error of unit variance."""
+    """`steps` and `penalties` (grade, lattice) are for a prediction error of unit variance."""
 
     def __init__(self, lattices: Iterable[Lattice], options: Options) -> None:
         self._format = options.formats.reconstruction
@@ -42,7 +81,15 @@ class LatticeMenu:
         self._noises = np.array([lattice.noise for lattice in self.lattices])
         self.max_unknown = np.array([lattice.max_unknown for lattice in self.lattices])
         self._moduli = np.array([lattice.coder(0).modulus for lattice in self.lattices])
-        self.steps, self.penalties = np.transpose([lattice.best_steps() for lattice in self.lattices], (1, 2, 0))
+        self.outlook = outlook(options.earlier_fades)
+        best = [lattice.best_steps(options.earlier_fades) for lattice in self.lattices]
+        self.steps, self.penalties = np.transpose(best, (1, 2, 0))
+
+    def widened(self, steps: np.ndarray, totals: np.ndarray) -> np.ndarray:
+        """The steps (…, lattice) for components of these powers, with the outlook's least noise."""
+        if not self.outlook.least_noise:
+            return steps
+        return np.maximum(steps, np.sqrt(self.outlook.least_noise / (totals[..., None] * self._noises)))
 
     def fits(self, steps: np.ndarray) -> np.ndarray:
         """Which steps, for a component of unit variance, the format holds and the noise model covers."""
@@ -68,13 +115,17 @@ def _code(lattice: Lattice, shift: int) -> Code:
 
 
 @cache
-def _best_steps(modulus: int, noise: float, is_trellis: bool) -> tuple[np.ndarray, np.ndarray]:
+def _best_steps(
+    modulus: int, noise: float, is_trellis: bool, earlier_fades: float | None
+) -> tuple[np.ndarray, np.ndarray]:
     """A wrap happens when the prediction error plus the rounding error passes half a period."""
-    steps = 2 * HALF_PERIODS / modulus
-    if is_trellis:
-        wraps = 2 * ndtr(-HALF_PERIODS / np.sqrt(1 + noise * steps**2))
+    severities, variances, chances, half_periods, _ = outlook(earlier_fades)
+    steps = 2 * half_periods / modulus
+    if is_trellis or earlier_fades:  # the rounding error counts as Gaussian
+        deviations = np.sqrt(variances[:, None] + noise * steps[:, None] ** 2)
+        wraps = 2 * ndtr(-half_periods[:, None] / deviations) @ chances
     else:
         rounding = steps[:, None] * (np.arange(32) - 15.5) / 32
-        wraps = 2 * ndtr(rounding - HALF_PERIODS[:, None]).mean(axis=1)
-    costs = noise * steps**2 + SEVERITIES[:, None] * wraps * (2 * HALF_PERIODS) ** 2
+        wraps = 2 * ndtr(rounding - half_periods[:, None]).mean(axis=1)
+    costs = noise * steps**2 + severities[:, None] * wraps * (2 * half_periods) ** 2
     return steps[costs.argmin(axis=1)], costs.min(axis=1)

@@ -9,16 +9,14 @@ import numpy as np
 from fxq.storage.allocation import allocate
 from fxq.storage.codes import Coding, Menu
 from fxq.storage.failure_margin import Margin, margin_for
-from fxq.storage.lattices import SEVERITIES, LatticeMenu
+from fxq.storage.lattices import LatticeMenu
 from fxq.storage.plan import Plan, assemble
 from fxq.storage.site import Site
 from fxq.theory.principal import Components, row_powers, with_fixed_phase
 
 # `python -m fxq.experiments.tune` finds these. SE is flat around them, and they lie on the cautious side.
-WRAP_PROPAGATION = 0.7
 CSI_ERROR_MARGIN = 2
 MISS_MARGIN, UPSTREAM_MISS_MARGIN = 1.5, 2.0
-EARLIER_MARGIN = 2.0
 
 
 def with_side_information(site: Site, plain: Menu, lattices: LatticeMenu) -> Plan:
@@ -72,11 +70,10 @@ def _modulo_offers(
     lattices: LatticeMenu, unknown: np.ndarray, errors: np.ndarray, totals: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each (block, component, lattice): the best step, and the noise that it adds, or infinity."""
-    # A wrap moves ŝ by the share of the error that is signal, and the APs after it then wrap as well.
-    severity = SEVERITIES[:-1].searchsorted((1 + WRAP_PROPAGATION * unknown) ** 2)
-    steps = lattices.steps[severity] * np.sqrt(errors / totals)[..., None]
+    grade = lattices.outlook.grade(unknown)
+    steps = lattices.widened(lattices.steps[grade] * np.sqrt(errors / totals)[..., None], totals)
     is_offered = lattices.fits(steps) & (unknown[..., None] <= lattices.max_unknown)
-    return steps, np.where(is_offered, errors[..., None] * lattices.penalties[severity], np.inf)
+    return steps, np.where(is_offered, errors[..., None] * lattices.penalties[grade], np.inf)
 
 
 def _coding(choices: np.ndarray, steps: np.ndarray, plain: Menu, lattices: LatticeMenu) -> Coding:
@@ -96,8 +93,6 @@ def _prediction_errors(site: Site, powers: np.ndarray, unknown: np.ndarray) -> n
     formats = site.options.formats
     rounding = (site.number + 1) * formats.estimate.step**2 / 6 + formats.reconstruction.step**2
     rounding += formats.adc.step**2 / 3 + 4.0 ** (2 - formats.channel.width)
-    if site.options.has_earlier_gamma:
-        unknown = unknown * EARLIER_MARGIN
     # Γ takes the miss for white noise. But it peaks at a block's edges and late in a table's life, and it arrives from
     # where the signal does, so a strong component has more than its share.
     strength = powers / site.antenna_powers.mean(axis=1, keepdims=True).clip(1e-30)

@@ -33,7 +33,7 @@ class Options(NamedTuple):
     largest_code: CodeSize = CodeSize()
     adc_bits: int | None = None  # of a mid-rise ADC
     shares_pilots: bool = False  # whether some users send the same pilot
-    has_earlier_gamma: bool = False  # whether a writer's Γ is only a band's mean, from an earlier coherence time
+    earlier_fades: float | None = None  # if a writer's Γ is only an earlier mean: the independent channels in that
     is_blind: bool = False  # whether the writer must do without CSI
 
     @property

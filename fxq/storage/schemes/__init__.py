@@ -26,6 +26,7 @@ SCHEMES = {
     "ec-bfp": Scheme("block_float:ec_bfp", element_wise=True, can_write_blind=True),
     "ec-uniform": Scheme("scalar:ec_uniform", element_wise=True),
     "ec-lloyd": Scheme("scalar:ec_lloyd", element_wise=True),
+    "pca-bfp": Scheme("block_float:pca_bfp"),
     "pca-uniform": Scheme("scalar:pca_uniform"),
     "pca-lloyd": Scheme("scalar:pca_lloyd"),
     "vc-kmeans": Scheme("kmeans:vc_kmeans"),

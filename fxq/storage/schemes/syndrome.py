@@ -72,7 +72,12 @@ def _syndrome_coders(coding: Coding) -> dict[int, SyndromeCoder]:
 
 
 def _trusts_gamma(site: Site) -> bool:
-    """Γ treats the estimation error as fresh noise. But it is fixed for a channel, and shared pilots make it add up."""
+    """Γ treats the estimation error as fresh noise. But it is fixed for a channel, and shared pilots make it add up.
+
+    Nor does the decoder survive errors whose power is far from even, as it is around an earlier Γ.
+    """
+    if site.options.earlier_fades:
+        return False
     users = site.channel.shape[2]
     return not site.csi_error or (users >= MIN_USERS and not site.options.shares_pilots)
 
