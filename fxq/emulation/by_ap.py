@@ -10,10 +10,11 @@ from fxq.emulation.drop import Drop, one_drop
 from fxq.emulation.emulator import Emulator
 from fxq.emulation.hardware import hardware_of
 from fxq.emulation.measure import closed_form
+from fxq.emulation.meter import RateMeter
 from fxq.errors import FxqError
 from fxq.scenarios.scenario import Scenario
 from fxq.theory import model
-from fxq.theory.measured_se import ErrorCovariance, ExpectedErrors
+from fxq.theory.measured_se import ExpectedErrors
 from fxq.theory.test_channel import backward_distortion
 
 
@@ -94,15 +95,15 @@ def _modelled(drop: Drop) -> Iterator[tuple[int, _Figures]]:
 def _emulated(drop: Drop) -> Iterator[tuple[int, _Figures]]:
     setup = drop.setup
     emulator = Emulator(drop)
-    errors = [ErrorCovariance(setup.users) for _ in range(setup.aps)]
+    meters = [RateMeter(setup) for _ in range(setup.aps)]
     lost, stored = np.zeros((2, setup.aps))
     wraps, failures = [0] * setup.aps, [0] * setup.aps
     for symbols, traces in emulator.images():
         informations = _information_so_far(drop, lambda ap: emulator.plans[ap].whitened())
         for ap, trace in traces:
             memory = emulator.aps[ap].memory
-            expected = ExpectedErrors(setup.band, next(informations)[1]) if setup.band.blocks > 1 else None
-            errors[ap].add(symbols - emulator.estimates(trace, symbols.shape[1]), expected)
+            expected = ExpectedErrors(setup.band, next(informations)[1]) if meters[ap].needs_expected else None
+            meters[ap].add(symbols, emulator.estimates(trace, symbols.shape[1]), expected)
             written = trace.components * getattr(setup.formats, memory.source).step
             lost[ap] += np.sum((trace.reconstruction * setup.formats.reconstruction.step - written) ** 2)
             stored[ap] += np.sum(written**2)
@@ -111,7 +112,7 @@ def _emulated(drop: Drop) -> Iterator[tuple[int, _Figures]]:
     for ap, access_point in emulator.aps.items():
         bits, distortion = access_point.memory.cell_bits, lost[ap] / stored[ap] if stored[ap] else 0
         overflows = emulator.signal_overflows[ap].total()
-        yield ap, _Figures(bits, distortion, overflows, wraps[ap], errors[ap].joint_se(), failures[ap])
+        yield ap, _Figures(bits, distortion, overflows, wraps[ap], meters[ap].se(), failures[ap])
 
 
 def _information_so_far(drop: Drop, rows_of: Callable[[int], np.ndarray]) -> Iterator[tuple[int, np.ndarray]]:

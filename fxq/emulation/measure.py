@@ -4,11 +4,9 @@ import numpy as np
 
 from fxq.emulation.drop import Drop
 from fxq.emulation.emulator import Emulator
+from fxq.emulation.meter import RateMeter
 from fxq.emulation.tally import Tally
-from fxq.scenarios.scenario import QAM_ORDERS
 from fxq.theory import model
-from fxq.theory.measured_evm import SIGNIFICANT, SymbolErrors
-from fxq.theory.measured_se import ErrorCovariance, sampling_error
 from fxq.theory.principal import row_powers
 from fxq.theory.upper_bound import upper_bound
 from fxq.theory.wyner_ziv import wyner_ziv
@@ -68,31 +66,16 @@ def _bound(drop: Drop, tally: Tally) -> Rates:
 
 
 def emulate(emulator: Emulator, tally: Tally) -> Rates:
-    """The measured rates, with the figures of QAM symbols. The counts go to the tally.
-
-    An estimate that is worse than none has failed, and has the rate 0. A rate that is negative only within the
-    sampling error is kept, so that the mean over the drops has no bias.
-    """
-    setup = emulator.drop.setup
-    order = QAM_ORDERS.get(setup.scenario.symbols)
-    expected = emulator.expected_errors() if order or setup.band.blocks > 1 else None
-    errors, demodulator = ErrorCovariance(setup.users), SymbolErrors(order, expected) if order and expected else None
+    """The measured rates, with the figures of QAM symbols. The counts go to the tally."""
+    meter = RateMeter(emulator.drop.setup)
+    expected = emulator.expected_errors() if meter.needs_expected else None
     for symbols, traces in emulator.images():
         for index, trace in traces:
             tally.wraps += emulator.aps[index].memory.wraps(trace.components, trace.reconstruction)
-        estimates = emulator.estimates(trace, symbols.shape[1])
-        errors.add(symbols - estimates, expected)
-        if demodulator:
-            demodulator.add(symbols, estimates)
-    se, se_users = errors.joint_se(), errors.separate_se()
-    if se < 0 and -se > SIGNIFICANT * sampling_error(setup.scenario.samples, setup.users):
-        se, tally.failed_drops = 0.0, tally.failed_drops + 1
-    se_users[-se_users > SIGNIFICANT * sampling_error(setup.scenario.samples, 1)] = 0
+        meter.add(symbols, emulator.estimates(trace, symbols.shape[1]), expected)
+    tally.failed_drops += meter.has_failed
     tally.failed_decodings += emulator.path.failed_decodings
     tally.overflows += emulator.path.overflows
     tally.indefinite_drops += not emulator.stays_positive
     tally.memory_used = max(tally.memory_used, emulator.memory_used)
-    if not demodulator:
-        return se, se_users, {}
-    error_power = demodulator.error_power(has_perfect_csi=not setup.scenario.pilots)
-    return se, se_users, {"error_power": error_power, "ser": demodulator.error_rate()}
+    return meter.se(), meter.se_users(), meter.qam_figures()

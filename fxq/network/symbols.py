@@ -11,18 +11,25 @@ def modulate(gaussians: np.ndarray, order: int) -> np.ndarray:
 
     side = math.isqrt(order)
     edges = ndtri(np.arange(1, side) / side) * np.sqrt(0.5)
-    return _points(np.searchsorted(edges, gaussians.view(float)), order)
+    return levels_of(order)[np.searchsorted(edges, gaussians.view(float))].view(complex)
 
 
 def decide(estimates: np.ndarray, order: int) -> np.ndarray:
     """The nearest QAM symbols."""
+    return levels_of(order)[nearest_levels(estimates, order)].view(complex)
+
+
+def nearest_levels(estimates: np.ndarray, order: int) -> np.ndarray:
+    """The places in `levels_of` for I, Q, I, Q…"""
     side = math.isqrt(order)
-    columns = np.floor(np.ascontiguousarray(estimates).view(float) / _spacing(order) + side / 2)
-    return _points(columns.clip(0, side - 1), order)
+    places = np.floor(np.ascontiguousarray(estimates, complex).view(float) / _spacing(order) + side / 2)
+    return places.clip(0, side - 1).astype(np.intp)
 
 
-def _points(columns: np.ndarray, order: int) -> np.ndarray:
-    return ((columns - (math.isqrt(order) - 1) / 2) * _spacing(order)).view(complex)
+def levels_of(order: int) -> np.ndarray:
+    """The values that I and Q take, rising."""
+    side = math.isqrt(order)
+    return (np.arange(side) - (side - 1) / 2) * _spacing(order)
 
 
 def _spacing(order: int) -> float:

@@ -33,6 +33,8 @@ def print_results(results: Sequence[Result], losses: Sequence[Estimate] = ()) ->
     print_table(title, list(columns), zip(*columns.values(), strict=True))
     if losses:
         print("The loss is against float arithmetic with the default formats, on the same drops.")
+    elif any(map(_is_bit_metric, results)):
+        print("With QAM, SE is the bit-metric rate. The model and the unlimited SE are those of Gaussian symbols.")
 
 
 def results_table(results: Sequence[Result], losses: Sequence[Estimate] = ()) -> tuple[str, dict[str, list[Any]]]:
@@ -47,7 +49,8 @@ def results_table(results: Sequence[Result], losses: Sequence[Estimate] = ()) ->
         columns["loss"] = [f"{loss.value:z.4f} ± {loss.stderr:.4f}" for loss in losses]
     else:
         columns["model"] = [f"{r.se_model:.3f}" for r in results]
-        columns["SE/model"] = [f"{r.se / r.se_model:.3f}" if r.se_model > 0 else None for r in results]
+        if not all(map(_is_bit_metric, results)):
+            columns["SE/model"] = [_ratio_to_model(r) for r in results]
         columns["unlimited"] = [f"{r.se_unlimited:.3f}" for r in results]
     columns["users alone"] = [f"{r.se_separate:.3f} ± {r.se_separate_stderr:.3f}" for r in results]
     columns["5th percentile"] = [f"{r.se_5th_percentile:.3f}" for r in results]
@@ -68,8 +71,12 @@ def results_table(results: Sequence[Result], losses: Sequence[Estimate] = ()) ->
 
 
 def warn(results: Sequence[Result]) -> None:
-    if any(map(_is_near_the_adcs_noise, results)):
+    if high := [result for result in results if _is_near_the_adcs_noise(result)]:
+        if any(result.scenario.channels is not None and result.scenario.snr is None for result in high):
+            note("This SNR is very high. If the gains are normalised to the noise, set --power and --noise, or --snr")
         note("At this SNR the default formats cost SE; widen them, as with --format adc=Q4.20 and reconstruction=Q4.22")
+    for memory in dict.fromkeys(r.scenario.memory for r in results if _stores_nothing(r)):
+        note(f"Nothing fits in a memory of {memory}, so the APs that wait store no samples; see fxq cost --by-ap")
     if overflows := sum((Counter(result.overflows_by_signal) for result in results), Counter()):
         note("Overflows by signal: " + ", ".join(f"{signal} {count:,}" for signal, count in overflows.items()))
     if drops := sum(result.indefinite_drops for result in results):
@@ -109,6 +116,20 @@ def _flattened(nested: dict[str, Any]) -> dict[str, Any]:
     for name in ("se_users", "se_users_stderr"):
         row |= {f"{name}_{user}": value for user, value in enumerate(row.pop(name), 1)}
     return {name: " ".join(map(str, value)) if isinstance(value, list) else value for name, value in row.items()}
+
+
+def _stores_nothing(result: Result) -> bool:
+    scenario = result.scenario
+    is_limited = scenario.memory not in ("0", "inf") and scenario.aps != 1
+    return is_limited and scenario.scheme in REAL_SCHEMES and not result.memory_used
+
+
+def _is_bit_metric(result: Result) -> bool:
+    return result.evm is not None
+
+
+def _ratio_to_model(result: Result) -> str | None:
+    return f"{result.se / result.se_model:.3f}" if result.se_model > 0 and not _is_bit_metric(result) else None
 
 
 def _is_near_the_adcs_noise(result: Result) -> bool:

@@ -31,6 +31,7 @@ class Result:
 
     A spectral efficiency (SE) is per user, in bit/s/Hz. With E the covariance of the errors s - ŝ of the K users'
     symbols, the SE with joint detection is -log2 det E / K, and that of user k detected alone is -log2 E_kk.
+    With QAM symbols, a real scheme's SEs are bit-metric rates instead, while the models stay those of Gaussian symbols.
 
     Attributes:
         se, se_stderr: the SE with joint detection, and its standard error.

@@ -3,30 +3,28 @@
 import numpy as np
 
 from fxq.network.symbols import decide
-from fxq.theory.measured_se import ExpectedErrors
+from fxq.theory.measured_se import LEAST_GAIN
 
 SIGNIFICANT = 4  # standard errors
-LEAST_GAIN = 1e-6  # for users that are not heard
 
 
 class SymbolErrors:
-    """A demodulator for each user. An MMSE estimate is shrunk by 1 - Γ_kk, which it undoes first."""
+    """A demodulator for each user."""
 
-    def __init__(self, order: int, expected: ExpectedErrors) -> None:
-        self._order, self._shrinkage = order, expected.band.spread((1 - expected.variances).clip(LEAST_GAIN))
+    def __init__(self, order: int, users: int) -> None:
+        self._order, self._users = order, users
         # For each user, the sums of |s|², of Re(e·s*) and of |e|²
-        self._sums = np.zeros((3, len(self._shrinkage)))
+        self._sums = np.zeros((3, self._users))
         self._wrong = self._samples = 0
 
-    def add(self, symbols: np.ndarray, estimates: np.ndarray) -> None:
-        unbiased = estimates / self._shrinkage
+    def add(self, symbols: np.ndarray, unbiased: np.ndarray) -> None:
         errors = unbiased - symbols
         self._sums += np.vecdot([symbols, symbols, errors], [symbols, errors, errors]).real
         self._wrong += int(np.count_nonzero(decide(unbiased, self._order) != symbols))
         self._samples += symbols.shape[1]
 
     def error_rate(self) -> float:
-        return self._wrong / (self._samples * len(self._shrinkage))
+        return self._wrong / (self._samples * self._users)
 
     def error_power(self, has_perfect_csi: bool) -> float:
         """The square of the EVM.

@@ -7,6 +7,8 @@ from scipy.special import digamma, polygamma
 from fxq.errors import FxqError
 from fxq.network.band import Band
 
+LEAST_GAIN = 1e-6  # for users that are not heard
+
 
 class ExpectedErrors:
     """The covariance Γ_b that the receiver expects of s - ŝ in each coherence block, from Γ_b⁻¹."""
@@ -18,6 +20,11 @@ class ExpectedErrors:
         self.whitening = (axes * np.sqrt(eigenvalues)) @ axes.conj().mT
         self.variances = (np.abs(axes) ** 2 / eigenvalues).sum(axis=2)
         self.mean_log_determinant = -float(band.shares @ np.log(eigenvalues).sum(axis=(1, 2)))
+
+    def unbias(self, estimates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """An MMSE estimate (user, sample) is shrunk by 1 - Γ_kk. Gives it without that, and its errors' variances."""
+        gains = self.band.spread((1 - self.variances).clip(LEAST_GAIN))
+        return estimates / gains, self.band.spread(self.variances) / gains
 
 
 class ErrorCovariance:

@@ -26,7 +26,7 @@ def test_json_is_only_the_rows_that_python_gives(command):
 def test_the_table_shows_what_varies(command):
     _, output, _ = command(f"run {SMALL} --memory 4KB,inf --symbols qpsk --samples 100")
     rows = json.loads(command(f"run {SMALL} --memory 4KB,inf --symbols qpsk --samples 100 --json")[1])
-    for line, row in zip(output.splitlines()[-2:], rows, strict=True):
+    for line, row in zip(output.splitlines()[-3:-1], rows, strict=True):
         assert line.split()[:2] == [row["memory"], f"{row['se']:.3f}"]
         assert f"{row['evm']:.2%}" in line
 
