@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fxq.api import run as run
     from fxq.api import sweep as sweep
     from fxq.emulation.by_ap import by_ap as by_ap
+    from fxq.equalizer import equalize as equalize
     from fxq.errors import FxqError as FxqError
     from fxq.fixedpoint.array import FixedArray as FixedArray
     from fxq.fixedpoint.format import Format as Format
@@ -47,6 +48,7 @@ _HOMES = {
     "by_ap": "emulation.by_ap",
     "check": "hardware.export.check",
     "cost": "hardware.cost.cost",
+    "equalize": "equalizer",
     "export": "hardware.export.write",
     "load_scenarios": "scenarios.scenario_file",
     "run": "api",

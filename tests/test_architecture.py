@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[1]
 # Each imports only those before it.
 LAYERS = [
     *("errors", "units", "fixedpoint", "files", "network", "theory", "quantizers", "storage", "rls"),
-    *("scenarios", "emulation", "sweeps", "hardware", "report", "api", "cli", "experiments"),
+    *("scenarios", "emulation", "sweeps", "hardware", "report", "api", "equalizer", "cli", "experiments"),
 ]
 IMPORTERS = "import_module", "__import__", "resolve_name"
 

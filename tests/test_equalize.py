@@ -1,0 +1,100 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fxq
+from fxq.emulation.drop import one_drop
+from fxq.emulation.emulator import Emulator
+from fxq.network.fading import complex_normal
+
+UNLIMITED, NOISE = fxq.Scenario(memory="inf"), 3e-12
+
+
+@pytest.fixture
+def link(rng):
+    """y, h and the symbols, in the small units of a real receiver."""
+    h, symbols = 1e-5 * complex_normal(rng, 48, 4, 2, 3), complex_normal(rng, 2, 20, 48, 3)
+    y = np.einsum("fank,...fk->...fan", h, symbols)
+    return y + np.sqrt(NOISE) * complex_normal(rng, *y.shape), h, symbols
+
+
+def lmmse(y, h, noise):
+    """The textbook's unbiased equalizer, from the covariance of y."""
+    h, y = h.reshape(len(h), -1, h.shape[-1]), y.reshape(*y.shape[:-2], -1)
+    weights = h.conj().mT @ np.linalg.inv(h @ h.conj().mT + np.diag(np.broadcast_to(noise, (1, 4, 2)).ravel()))
+    gains = np.einsum("fkm,fmk->fk", weights, h).real
+    return np.einsum("fkm,...fm->...fk", weights, y) / gains, 1 / gains - 1
+
+
+@pytest.mark.parametrize("noise", [NOISE, NOISE * np.array([[[1], [2], [1], [0.5]]])])
+@pytest.mark.parametrize("topology", ["chain", "tree"])
+def test_with_unlimited_memory_it_is_the_lmmse_equalizer(link, noise, topology, caplog):
+    y, h, _ = link
+    estimates, variances = fxq.equalize(replace(UNLIMITED, topology=topology), y, h, noise)
+    expected = lmmse(y, h, noise)
+    np.testing.assert_allclose(estimates, expected[0], atol=2e-3)
+    np.testing.assert_allclose(variances, expected[1], rtol=1e-3)
+    assert "noise_variance" not in caplog.text
+
+
+@pytest.mark.parametrize("scheme", ["ec-bfp", "pca-lloyd", "pca-modulo"])
+def test_the_variances_are_those_of_the_errors_in_a_small_memory(link, scheme):
+    y, h, symbols = link
+    estimates, variances = fxq.equalize(fxq.Scenario(memory="100B", scheme=scheme, allocation="band"), y, h, NOISE)
+    assert np.mean(np.abs(estimates - symbols) ** 2 / variances) == pytest.approx(1, abs=0.15)
+    assert variances.mean() > 1.1 * lmmse(y, h, NOISE)[1].mean()
+
+
+@pytest.mark.parametrize("settings", [{}, {"preset": "nr", "side_information": "current", "memory": "8KB"}])
+def test_it_gives_the_bits_of_a_run(settings, rng):
+    h = complex_normal(rng, 48, 4, 2, 3) / 4 + complex_normal(rng, 4, 2, 3) * 3
+    own = {"channels": h, "axes": "subcarrier,ap,antenna,user", "power": "1 mW", "noise": "1 mW", "subcarriers": 48}
+    scenario = fxq.Scenario(**{"memory": "200B"} | settings, **own, scheme="pca-modulo", coherence_subcarriers=4)
+    emulator = Emulator(drop := one_drop(scenario, 0))
+    symbols, traces = next(emulator.images())
+    of_the_run = emulator.expected_errors().unbias(emulator.estimates(list(traces)[-1][1], 48))[0]
+    y = np.array([*map(drop._samples(symbols, 0), range(4))]).transpose(2, 0, 1)
+    np.testing.assert_array_equal(fxq.equalize(scenario, y, h, 1)[0], of_the_run.T)
+
+
+def test_one_vector_is_enough():
+    estimates, variances = fxq.equalize(UNLIMITED, [[[6j]]], [[[[6]]]], 1)
+    assert estimates == pytest.approx(np.array([[1j]]), abs=1e-3) and variances == pytest.approx(1 / 36, rel=1e-3)
+
+
+@pytest.mark.parametrize("adc_bits", [None, 12])
+@pytest.mark.parametrize("level", [0, 1e300])
+def test_silence_and_full_scale_run_with_a_notice(link, level, adc_bits, caplog):
+    y, h, _ = link
+    estimates, _ = fxq.equalize(replace(UNLIMITED, adc_bits=adc_bits), np.full(y.shape, level * 1e-6), h, NOISE)
+    assert np.isfinite(estimates).all() and "times the power" in caplog.text
+
+
+@pytest.mark.parametrize("factor", [0.05, 10])
+def test_a_wrong_noise_variance_draws_a_notice(link, factor, caplog):
+    fxq.equalize(UNLIMITED, *link[:2], factor * NOISE)
+    assert "times noise_variance" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda y, h: (y.swapaxes(-1, -2), h, NOISE), "transpose or reshape"),
+        (lambda y, h: (y, h[None], NOISE), "call once for each"),
+        (lambda y, h: (y * np.nan, h, NOISE), "y holds NaN"),
+        (lambda y, h: (y, h, -115), "not in dB"),
+        (lambda y, h: (y, h, [NOISE] * 2), "give one number"),
+        (lambda y, h: (y, h, 1), "mean link SNR of -100 dB"),
+        (lambda y, h: (y, 0 * h, NOISE), "mean link SNR"),
+        (lambda y, h: (y, "h.npy", NOISE), "array of numbers"),
+    ],
+)
+def test_bad_input_is_explained(link, change, message):
+    with pytest.raises(fxq.FxqError, match=message):
+        fxq.equalize(UNLIMITED, *change(*link[:2]))
+
+
+def test_a_formula_takes_no_samples(link):
+    with pytest.raises(fxq.FxqError, match="is a formula"):
+        fxq.equalize(fxq.Scenario(scheme="vc-model"), *link[:2], NOISE)
