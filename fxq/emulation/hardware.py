@@ -84,6 +84,7 @@ def _requirements(setup: Setup, ap: int) -> Requirements:
         merges=max(len(setup.topology.children[ap]) - 1, 0),
         unplanned=vectors_in(setup.planning, vectors),
         adc_bits=setup.scenario.adc_bits,
+        is_uneven=setup.across_band and setup.band.blocks > 1,
         keeps_mean_gamma=setup.plans_from_earlier_gamma,
     )
 

@@ -24,7 +24,9 @@ def allocate(
     No cell ends below its choice in `start`, and only the `site.rows` strongest of a block get any bits.
     """
     if site.rows < signals.shape[1]:
-        signals = signals * ((-signals).argsort(axis=1, kind="stable").argsort(axis=1) < site.rows)
+        strongest_first = (-signals).argsort(axis=1, kind="stable")
+        ranks = strongest_first.argsort(axis=1)
+        signals = signals * (ranks < site.rows)
     band, budgets = site.options.band, site.budgets()
     choices = np.zeros(signals.size, np.int64) if start is None else start.flatten()
     offer = signals.ravel(), scales.ravel(), penalties.reshape(-1, len(bits))
@@ -43,4 +45,5 @@ def _classes(offer: Offer) -> np.ndarray:
     if len(penalties) > 1:
         return np.arange(signals.size)
     grades = (CLASSES_PER_OCTAVE * np.log2(1 + 1e6 * signals)).astype(int) + (signals > 0)
-    return ((np.bincount(grades) > 0).cumsum() - 1)[grades]
+    occurs = np.bincount(grades) > 0
+    return occurs.cumsum()[grades] - 1

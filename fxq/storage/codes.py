@@ -11,7 +11,7 @@ from fxq.storage.allocation import allocate
 from fxq.storage.site import CodeSize, Options, Site
 
 # Across a band, an AP weighs its components as if they had this share of their power, since the other APs see much
-# of the same signal. That leans to fewer and finer components. It was tuned on generated channels.
+# of the same signal. That leans to fewer and finer components. `fxq.experiments.tune` finds it.
 NEW_SHARE = 0.25
 MIXED_RADIX_WEIGHT = 8  # a menu has about so many sizes of table for each that is a power of two
 
@@ -105,10 +105,13 @@ class Menu:
         With `improving_on`, a menu that this one contains, no component is stored worse than with that. Finer
         codes would otherwise spread the bits wider, which tells more locally and less to the network as a whole.
         """
-        signals, start = NEW_SHARE * powers if site.options.across_band else powers, None
+        signals = NEW_SHARE * powers if site.options.across_band else powers
+        start = None
         if improving_on:
             spent = allocate(site, signals, powers + 1, improving_on.penalties, improving_on.bits)
-            start = np.where(self.bits <= improving_on.bits[:, None], self.penalties, np.inf).argmin(axis=1)[spent]
+            is_affordable = self.bits <= improving_on.bits[:, None]  # (their choice, this menu's)
+            best_for_the_bits = np.where(is_affordable, self.penalties, np.inf).argmin(axis=1)
+            start = best_for_the_bits[spent]
         return self.coding(allocate(site, signals, powers + 1, self.penalties, self.bits, start))
 
     def coding(self, choices: np.ndarray) -> Coding:

@@ -5,8 +5,9 @@ Each row and each code takes RAM from the samples. The search weighs that agains
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import product
+from operator import itemgetter
 
 from fxq.network.budget import Bits, image_budget
 from fxq.storage.codes import Code
@@ -17,6 +18,7 @@ from fxq.storage.site import CodeSize, Site
 # that they give less than their plan promises.
 LEAST_TABLE = 32
 Choice = tuple[int, int]  # places in the lists of row counts and of table sizes
+Rank = tuple[float, int]  # the value, and minus the RAM
 
 
 def dimension(full: Hardware, codes: Sequence[Code], memory: Bits, value: Callable[[Hardware], float]) -> Hardware:
@@ -35,32 +37,39 @@ def dimension(full: Hardware, codes: Sequence[Code], memory: Bits, value: Callab
         return coders_for(tuple(within), full.needs.vectors, full.source_width)
 
     @cache
-    def trial(buffers: int, choice: Choice) -> tuple[tuple[float, int], Hardware]:
+    def trial(buffers: int, choice: Choice) -> tuple[Rank, Hardware]:
         """Of equal values the smaller RAM ranks higher, which also leads away from hardware that does not fit."""
         largest = CodeSize(table_sizes[choice[1]], buffers)
         hardware = fill(full._replace(rows=row_counts[choice[0]], coders=coders(largest)), memory)
-        return (value(hardware) if hardware.budget else 0, -hardware.overhead_bits), hardware
+        worth = value(hardware) if hardware.budget else 0
+        return (worth, -hardware.overhead_bits), hardware
+
+    def rank(buffers: int, choice: Choice) -> Rank:
+        return trial(buffers, choice)[0]
 
     def climb(buffers: int, choice: Choice) -> Choice:
         """A step each way, and failing that any size of table, since some sizes add no code that is of use."""
         rows, tables = range(len(row_counts)), range(len(table_sizes))
-        for moves in product(_around(choice[0], rows), _around(choice[1], tables)), product(choice[:1], tables):
-            if (best := max([choice, *moves], key=lambda move: trial(buffers, move)[0])) != choice:
+        neighbours = product(_around(choice[0], rows), _around(choice[1], tables))
+        other_tables = product([choice[0]], tables)
+        for moves in (neighbours, other_tables):
+            best = max([choice, *moves], key=partial(rank, buffers))
+            if best != choice:
                 return climb(buffers, best)
         return choice
 
-    trials, choice = [((0.0, 0), without_rows(full.needs))], (0, len(table_sizes) // 3)
+    trials = [((0.0, 0), without_rows(full.needs))]
+    choice = 0, len(table_sizes) // 3
     for buffers in _octaves(size.buffers for size in sizes):
         choice = climb(buffers, choice)
         trials.append(trial(buffers, choice))
-    return max(trials, key=lambda each: each[0])[1]
+    _, best = max(trials, key=itemgetter(0))
+    return best
 
 
 def fill(hardware: Hardware, memory: Bits) -> Hardware:
     """With the budget for a vector that the memory leaves, up to what its rows can use. It is 0 if nothing is left."""
-    left, waiting = Fraction(memory) - hardware.overhead_bits, hardware.needs.waiting
-    widest = Fraction(hardware.widest_vector)
-    return hardware._replace(budget=Fraction(0) if left < 0 else min(left / waiting, widest) if waiting else widest)
+    return hardware._replace(budget=hardware.budget_within(memory))
 
 
 def without_rows(needs: Requirements) -> Hardware:

@@ -52,9 +52,12 @@ def plan_within_budget(planner: Planner, site: Site) -> Plan:
         return assemble(site, None, menu.coding(np.ones((options.band.blocks, antennas), np.int64)))
     if options.across_band and options.band.blocks > 1:  # all bits will be spent, so start with what is usually enough
         site = site._replace(reserve=int(math.sqrt(site.budget) / 4))
-    while (excess := int((plan := planner(site)).memory.bits - site.budget)) > 0:
+    while True:
+        plan = planner(site)
+        excess = int(plan.memory.bits - site.budget)
+        if excess <= 0:
+            return plan
         site = site._replace(reserve=2 * site.reserve + excess)
-    return plan
 
 
 def on_antennas(site: Site, menu: Menu) -> Plan:
