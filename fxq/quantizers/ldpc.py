@@ -9,7 +9,8 @@ from fxq_kernels.ldpc import LANES, add_parities, min_sum
 
 MAX_ITERATIONS = 50
 # For each layer of the half-rate code, its columns and their shifts in 1024ths of the circulant's size. The columns
-# have 11, 4, 3 and 2 checks. The shifts come from a search against short cycles through the columns with few checks.
+# have 11, 4, 3 and 2 checks. The shifts come from a search against short cycles through the columns with few checks;
+# `ldpc_search` scores them.
 BASE_MATRIX = (
     {0: 906, 1: 239, 2: 887, 4: 152, 5: 342, 9: 880, 13: 423},
     {1: 842, 2: 907, 3: 886, 6: 612, 9: 734, 13: 598, 14: 416},

@@ -84,7 +84,7 @@ class Table:
         settings = [index for index, row in enumerate(self.above) if self._is_setting(row)]
         below_settings = self.above[settings[-1] + 1 :] if settings else self.above
         spanning = [
-            row for row in below_settings if len(row.cells) > self.columns[-1] and not _RADIX_ROW.match(row.cells[0])
+            row for row in below_settings if len(row.cells) > self.columns[-1] and not _is_radix_row(row.cells)
         ]
         if settings and below_settings and len(below_settings[-1].cells) <= self.columns[-1]:
             # These are settings in words, closed by a line such as "Data", unless one names other columns than I and Q.
@@ -95,7 +95,7 @@ class Table:
         """Vivado has a row of radices under the header. Signal Tap ends the line that defines a bus with its radix."""
         name = header.cells[column] if header else None
         for _, cells in self.above:
-            if _RADIX_ROW.match(cells[0]) and column < len(cells):
+            if _is_radix_row(cells) and column < len(cells):
                 return _RADIX_ROW.sub("", cells[column])
             if cells[0].endswith("=") and cells[0].rstrip("= ") == name:
                 return cells[-1]
@@ -104,6 +104,11 @@ class Table:
     def _is_setting(self, row: Row) -> bool:
         """A name and then a number, as in "SampleRate,1e6"."""
         return row.cells[0][:2].isalpha() and not self.is_value(row.cells[0]) and any(map(is_number, row.cells[1:2]))
+
+
+def _is_radix_row(cells: list[str]) -> bool:
+    """Vivado marks the row in its first column, which a spreadsheet may have moved."""
+    return any(map(_RADIX_ROW.match, cells))
 
 
 def _samples_among(rows: list[_Row], numbered: list[_Row]) -> list[_Row]:

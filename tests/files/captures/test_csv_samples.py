@@ -128,6 +128,9 @@ class TestLogicAnalysers:
         text = self.vivado(words, radix, lambda word: format(word if spec == "d" else word % 2048, spec))
         assert read(text, columns) == [complex(*pair) for pair in words]
 
+    def test_the_columns_may_have_been_moved(self, read):
+        assert read("q[7:0],i[7:0],n\nHEX,HEX,Radix - UNSIGNED\nfe,01,0\n03,fc,1") == [1 - 2j, -4 + 3j]
+
     def test_the_reading_is_stated(self, tmp_path, words):
         (tmp_path / "ila.csv").write_text(self.vivado(words, "HEX", lambda word: f"{word % 2048:x}"))
         assert read_csv(tmp_path / "ila.csv").description.endswith("from line 3 (hex, 11-bit two's complement)")
