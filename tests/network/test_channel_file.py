@@ -1,3 +1,4 @@
+import json
 from itertools import permutations
 
 import h5py
@@ -210,3 +211,12 @@ def test_gains_beside_their_delays_are_said_to_be_paths(tmp_path, gains, others,
     scipy.io.savemat(tmp_path / "c.mat", {"c": {"coeff": gains} | {name: np.ones(s) for name, s in others.items()}})
     notices = read_channels(tmp_path / "c.mat", variable="c.coeff").notices
     assert ["gains of paths" in notice and "frequency response" in notice for notice in notices] == [True] * are_paths
+
+
+def test_the_recipe_for_gains_over_the_noise(command, tmp_path, gains):
+    stacked = gains.reshape(6, 12, 5) / 10
+    scipy.io.savemat(tmp_path / "h.mat", {"H": stacked.transpose(1, 0, 2), "p": 100})
+    recipe = "--variable H --axes antenna,drop,user --aps 4 --power 100mW --noise 1mW"
+    (row,) = json.loads(command(f"run --channels h.mat {recipe} --scheme vc-model --json")[1])
+    sum_rates = np.log2(np.linalg.det(np.eye(5) + 100 * stacked.conj().swapaxes(1, 2) @ stacked).real)
+    assert row["se_unlimited"] == pytest.approx(sum_rates.mean() / 5)
