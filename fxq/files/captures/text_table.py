@@ -83,9 +83,7 @@ class Table:
         """The rows that may name the columns, the likeliest first. They reach over all columns, unlike a title."""
         settings = [index for index, row in enumerate(self.above) if self._is_setting(row)]
         below_settings = self.above[settings[-1] + 1 :] if settings else self.above
-        spanning = [
-            row for row in below_settings if len(row.cells) > self.columns[-1] and not _is_radix_row(row.cells)
-        ]
+        spanning = [row for row in below_settings if len(row.cells) > self.columns[-1] and not _is_radix_row(row.cells)]
         if settings and below_settings and len(below_settings[-1].cells) <= self.columns[-1]:
             # These are settings in words, closed by a line such as "Data", unless one names other columns than I and Q.
             return [row for row in spanning if all(map(_OTHER_COLUMN.match, row.cells[:2]))]
