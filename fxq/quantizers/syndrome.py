@@ -98,6 +98,7 @@ def shortest_period(words: float, growth: float = 1.0) -> float:
     """The period, in deviations of level minus prediction, at which under one decoding in 1000 fails.
 
     Should the power of that error grow by the factor `growth`, about 99 in 100 still succeed.
+    period_search.py finds the constants.
     """
     shortness = min(words, FULL_LENGTH) ** -0.5
     return max(3.03 + 9.5 * shortness, (3.03 + 7.5 * shortness) * math.sqrt(growth))
