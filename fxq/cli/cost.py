@@ -5,11 +5,19 @@ from typing import Any
 import click
 
 from fxq.cli import options
+from fxq.hardware.cost.dsp import DEFAULT_DSP, FAMILIES
+
+dsp_option = click.option(
+    "--dsp",
+    default=DEFAULT_DSP,
+    metavar="FAMILY|AxB",
+    help=f"The DSP blocks: {', '.join(FAMILIES)}, or operand widths such as 27x18 [default: {DEFAULT_DSP}]",
+)
 
 
 @click.command(cls=options.Command)
 @options.scenario
-@click.option("--dsp", default="18x18", metavar="AxB", help="Operand widths of a DSP block [default: 18x18]")
+@dsp_option
 @click.option("--ap", metavar="N", help="Which AP, counted from 1 [default: the one that needs most RAM]")
 @click.option("--by-ap", is_flag=True, help="Show a row for each AP")
 @options.as_json

@@ -1,12 +1,12 @@
 """fxq size"""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
 from fxq.cli import options
+from fxq.cli.cost import dsp_option
 from fxq.errors import FxqError
 
 SEARCH_SAMPLES = 256  # the search spends its time on drops instead
@@ -19,18 +19,23 @@ SEARCH_SAMPLES = 256  # the search spends its time on drops instead
 @click.option("--max-evm", metavar="EVM", help="Find the cheapest formats within this EVM, such as 8% or 0.08")
 @click.option("--pin", multiple=True, metavar="SIGNAL=WORD", help="Fix a format or a width: adc=Q3.9, gain=18")
 @click.option("--target-se", type=float, metavar="SE", help="Find the smallest memory that reaches this SE")
+@click.option("--target-evm", metavar="EVM", help="Find the smallest memory that reaches this EVM")
+@dsp_option
 @options.workers
 @options.as_json
 @click.option("--out", metavar="SIZED.toml", help="Save the sized scenario there, and the plot of the loss beside it")
 def size(pin: tuple[str, ...], as_json: bool, out: str | None, **settings: Any) -> None:
-    """Find the word lengths for a loss or an EVM, or the memory for an SE.
+    """Find the word lengths for a loss, the memory for a target, or both.
 
-    Word lengths hold at every point of a sweep such as --snr 0,15,30 --users 4,8. For a memory, a sweep such as
-    --aps 8,16,32 lists alternatives, and the best is taken.
+    A design covers every channel and number of users in a sweep, such as --snr 0,15,30 --users 4,8. With a target,
+    other lists, such as --aps 8,16,32, are alternatives, and the one that needs least memory is taken. Without a
+    target, the word lengths cover those too.
+
+    For a bought ADC, give --adc-bits 12. The adc word then has a value of its own for each of the converter's codes.
     """
     from fxq.files.output import prepare_file
 
-    goals = ("max_loss", "percentile", "max_evm", "target_se", "jobs", "scheduler")
+    goals = ("max_loss", "percentile", "max_evm", "target_se", "target_evm", "dsp", "jobs", "scheduler")
     arguments = {name: settings.pop(name) for name in goals}
     pins = options.by_signal("--pin", pin)
     if out is not None and Path(out).suffix.lower() != ".toml":
@@ -38,13 +43,15 @@ def size(pin: tuple[str, ...], as_json: bool, out: str | None, **settings: Any) 
     scenarios = options.scenarios(**settings)
     path = None if out is None else prepare_file(out, settings["file"])
     from fxq.hardware.sizing import size as sizing
+    from fxq.hardware.sizing.sample import SAMPLES_PER_USER
     from fxq.report import sizing as report
     from fxq.report.terminal import print_json, progress_bar
     from fxq.scenarios.setup import set_up
 
     # The sampling noise of a drop averages out of a mean, but not out of a percentile.
-    if not any((settings["file"], settings["samples"], arguments["target_se"], arguments["percentile"])):
-        scenarios = [replace(s, samples=max(SEARCH_SAMPLES, 4 * set_up(s).users)) for s in scenarios]
+    sizes_words = arguments["max_loss"] or arguments["max_evm"]
+    if sizes_words and not any((settings["file"], settings["samples"], arguments["percentile"])):
+        scenarios = [s.vary(samples=max(SEARCH_SAMPLES, SAMPLES_PER_USER * set_up(s).users))[0] for s in scenarios]
     with progress_bar("Drops") as progress:
         sized = sizing.size(scenarios, pin=pins, progress=progress, **arguments)
     if path:

@@ -27,6 +27,7 @@ def compare_schemes(baseline_memory: str, jobs: Any, scheduler: str | None, out:
     from fxq.files.output import prepare_folder, write_csv
     from fxq.hardware.cost.cost import cost
     from fxq.hardware.sizing.memory import size_memory
+    from fxq.hardware.sizing.target import Target
     from fxq.report import settings
     from fxq.report.cost import kilobytes
     from fxq.report.results import flat_row
@@ -42,7 +43,7 @@ def compare_schemes(baseline_memory: str, jobs: Any, scheduler: str | None, out:
     folder = prepare_folder(out)
     with progress_bar("Drops") as progress, Workers(jobs, scheduler) as workers:
         baseline, *results = sweep_on(workers, setups, progress=progress)
-        sizings = size_memory(scenarios, baseline.se, workers, progress).candidates
+        sizings = size_memory(scenarios, Target(baseline.se, None), workers, progress).candidates
     rows: list[dict[str, Any]] = [
         flat_row(result)
         | _costs(cost(result.scenario))

@@ -35,7 +35,7 @@ def _print_stages(cost: Cost) -> None:
         for stage in cost.stages
     ]
     rows.append(["all", f"{cost.multipliers:,}", "", "", "", f"{cost.dsp_blocks:,}"])
-    headings = ["stage", "multipliers", "operands", "accumulator", "right shift", f"{_times(cost.dsp)} DSP blocks"]
+    headings = ["stage", "multipliers", "operands", "accumulator", "right shift", _dsp_blocks(cost)]
     title = f"Sample path for {cost.rows} of a vector's components, at one vector in each clock"
     print_table(title, headings, rows, left=1)
     if cost.most_multipliers > cost.multipliers:
@@ -66,6 +66,10 @@ def _print_rates(cost: Cost) -> None:
             f" ({cost.gamma_operations / cost.vector_rate:,.2f} in a clock),"
             f" and {_with_prefix(cost.gamma_divisions)} reciprocals and roots",
         ),
+        (
+            "planner",
+            f"{_with_prefix(cost.planner_operations, 'FLOP/s')}; {sum(cost.planner_steps.values()):,} for a block",
+        ),
         ("link", _with_prefix(cost.link_rate, "bit/s")),
         ("latency", f"{_with_prefix(cost.latency, 's')} for the network; {cost.pipeline_clocks} clocks in this AP"),
     ]
@@ -86,12 +90,16 @@ def _print_rows(costs: Sequence[Cost]) -> None:
         for cost in costs
     ]
     headings = ["AP", "rows", "bits", "multipliers", "DSP", "samples", "tables", "working", "RAM", "Γ ops/s", "link"]
-    title = f"Cost of an AP, with RAM in KB and {_times(costs[0].dsp)} DSP blocks: {_shared(costs)}"
+    title = f"Cost of an AP, with RAM in KB and {_dsp_blocks(costs[0])}: {_shared(costs)}"
     print_table(title, [*map(settings.heading, differing), *headings, "latency"], rows)
 
 
 def _shared(costs: Sequence[Cost]) -> str:
     return settings.shared([cost.scenario for cost in costs], without=("arithmetic", "drops", "samples", "seed"))
+
+
+def _dsp_blocks(cost: Cost) -> str:
+    return f"{_times(cost.dsp)} DSP blocks" + (f" ({cost.dsp_family})" if cost.dsp_family else "")
 
 
 def _times(widths: tuple[int, int]) -> str:

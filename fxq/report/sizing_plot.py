@@ -55,7 +55,7 @@ def _draw_scan(axes: Any, sizing: WordSizing, name: str) -> None:
         axes.set_title(f"{loss_name(limits)} against SNR")
     else:
         axes.set(title="EVM against SNR", ylabel="EVM (%)", yscale="log")
-        axes.yaxis.set_major_formatter("{x:g}")
+        _plain_ticks(axes)
     axes.set_xlabel("Mean link SNR (dB)")
     axes.legend()
 
@@ -74,6 +74,13 @@ def _draw_words(axes: Any, sizing: WordSizing) -> None:
     axes.set_title(f"Mean loss against word length, at {sizing.curves_point.search.link_snr:.3g} dB")
     axes.set_xlabel("Word length of one signal, with the others wide (bits)")
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
+
+
+def _plain_ticks(axes: Any) -> None:
+    """A logarithmic axis labels its ticks in TeX, which these figures do not parse."""
+    low, high = axes.get_ylim()
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter("{x:.3g}" if high < 20 * low else "")
 
 
 def _loss_axis(axes: Any, limits: Limits) -> None:

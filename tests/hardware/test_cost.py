@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 
 import fxq
 from fxq import FxqError, Scenario
-from fxq.hardware.cost.data_path import dsp_blocks, read_dsp
+from fxq.hardware.cost.dsp import read_dsp
 
 KB = 8192
 SMALL = Scenario(aps=4, antennas=8, users=3, memory="16KB", packing="whole-bit", max_levels=8)
@@ -47,14 +48,31 @@ def test_an_ap_that_keeps_its_adc_words_has_no_rotation_and_no_levels():
 
 @pytest.mark.parametrize(
     ("operands", "dsp", "blocks"),
-    [((18, 18), (18, 18), 1), ((20, 20), (18, 18), 4), ((18, 27), (27, 18), 1), ((36, 9), (18, 18), 2)],
+    [
+        *[((18, 18), (18, 18), 1), ((20, 20), (18, 18), 4), ((18, 27), (27, 18), 1), ((36, 9), (18, 18), 2)],
+        *[((19, 19), "27x18", 2), ((28, 18), "dsp48e2", 2), ((27, 19), "DSP48E2", 2), ((26, 29), "27x24", 2)],
+        *[((18, 19), "intel", 0.5), ((19, 19), "intel", 1)],
+    ],
 )
 def test_dsp_blocks(operands, dsp, blocks):
-    assert dsp_blocks(operands, dsp) == blocks
+    assert read_dsp(dsp).blocks(operands) == blocks
+
+
+@pytest.mark.parametrize("family", ["ecp5", "ice40", "dsp48e1", "dsp48e2"])
+def test_yosys_builds_as_many_dsp_blocks(family, monkeypatch):
+    """The other two families need a recent Yosys, and are checked in the benchmarks."""
+    monkeypatch.syspath_prepend(Path(__file__).parents[2])
+    from benchmarks.dsp_families import synthesise
+
+    if not shutil.which("yosys"):
+        pytest.skip("needs yosys")
+    built = synthesise("yosys", family, [4, 18, 19, 26, 28])
+    assert {operands: read_dsp(family).blocks(operands) for operands in built} == built
 
 
 def test_dsp_sizes_as_people_type_them():
-    assert {read_dsp(typed) for typed in ("27x18", "27X18", " 27 × 18 ", "27*18", (27, 18), [27, 18])} == {(27, 18)}
+    typed = ("27x18", "27X18", " 27 × 18 ", "27*18", (27, 18), [27, 18], "dsp48e2")
+    assert {read_dsp(each).ports for each in typed} == {(27, 18)}
 
 
 def test_tables_by_hand():

@@ -1,9 +1,12 @@
 import json
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
+from matplotlib.text import Text
 from scipy import stats
 
 import fxq
@@ -11,12 +14,15 @@ from fxq.emulation.drop import Drop
 from fxq.emulation.emulator import Emulator
 from fxq.emulation.measure import emulate
 from fxq.emulation.tally import Tally
-from fxq.fixedpoint.signals import SCALED_SIGNALS, at_width
+from fxq.fixedpoint.signals import SCALED_SIGNALS, Formats, at_width
 from fxq.hardware.sizing.limits import Estimate
-from fxq.hardware.sizing.memory import SIZES
-from fxq.hardware.sizing.word_cost import cost_of
+from fxq.hardware.sizing.loss_model import Curve, LossModel, fit
+from fxq.hardware.sizing.memory_sizes import SIZES, UNLIMITED, smallest_place
+from fxq.hardware.sizing.parts import Part
+from fxq.hardware.sizing.sample import Sample
+from fxq.report import sizing_plot
 from fxq.scenarios.setup import set_up
-from fxq.units import format_memory
+from fxq.units import format_memory, parse_memory
 
 NETWORK = "--aps 2 --antennas 8 --users 2 --memory 16KB --samples 128 --drops 16 --jobs 1"
 SMALL = fxq.Scenario(aps=2, antennas=8, users=2, memory="16KB", samples=128, drops=16)
@@ -29,6 +35,11 @@ def reference(scenario):
 def loss(scenario, **changes):
     fixed = replace(scenario, **changes)
     return fxq.run(reference(fixed), jobs=1).se - fxq.run(fixed, jobs=1).se
+
+
+def drawn_texts(figure):
+    figure.draw_without_rendering()
+    return [text.get_text() for text in figure.findobj(Text)]
 
 
 def user_se(scenario):
@@ -51,6 +62,9 @@ def test_sized_formats_meet_the_loss_as_fxq_run_measures_it(command, caplog, rls
     assert sum(entry["overflows"] for entry in report["signals"].values()) == fxq.run(sized).overflows
     assert all(str(entry["width"]) in entry["loss_by_width"] for entry in report["signals"].values())
     assert Path("sized.png").exists()
+
+    won_back = replace(sized, snr=15 + report["loss_db"])
+    assert fxq.run(won_back).se - fxq.run(sized).se == pytest.approx(report["loss"], rel=0.3)
 
     shorter = [
         {signal: replace(format, width=format.width - 1, fraction=format.fraction - dropped)}
@@ -94,13 +108,20 @@ def test_a_percentile_limits_the_users_of_new_drops():
     assert 0.01 < np.mean(user_se(reference(other)) - user_se(other) > 0.2) <= 0.1
 
 
-def test_an_evm_limit():
+def test_an_evm_limit(tmp_path, monkeypatch):
     scenario = replace(SMALL, snr=30, symbols="64qam", memory="inf", drops=64)
     floor = fxq.run(reference(scenario), jobs=1).evm
-    (sized,) = fxq.size(scenario, max_evm=f"{300 * floor}%", jobs=1).scenarios
+    design = fxq.size(scenario, max_evm=f"{300 * floor}%", jobs=1)
+    (sized,) = design.scenarios
     assert 1.2 * floor < fxq.run(sized, jobs=1).evm <= 3 * floor
     with pytest.raises(fxq.FxqError, match="even with the default word lengths, the EVM"):
         fxq.size(scenario, max_evm=floor / 2, jobs=1)
+
+    labels = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: labels.extend(drawn_texts(figure)))
+    near = [point._replace(scan=point.scan[1:4]) for point in design.points]  # within a decade, minor ticks get labels
+    sizing_plot.save_sizing_plot(tmp_path / "sized.png", replace(design, points=near))
+    assert "EVM (%)" in labels and not any("$" in label for label in labels)
 
 
 def test_gamma_stays_positive_even_where_the_loss_would_allow_it_not_to():
@@ -123,10 +144,18 @@ def test_pins_are_kept():
         ("--max-loss 0.1 --pin gain", "names no signal"),
         ("--max-loss 0.1 --pin gain=99", "from 2 to 30"),
         ("--max-loss 0.1 --rls covariance,square-root", "one form of RLS"),
-        ("--max-loss 0.1 --percentile 100", "from 1 to 99.9"),
+        ("--max-loss 0.1 --percentile 99.95", "is 99.95; give one from 1 to 99.9"),
+        ("--max-evm 5% --percentile 90", "give both"),
         ("--max-loss nan", "above 0"),
         ("--max-evm 5%", "needs QAM"),
-        ("--max-loss 0.1 --target-se 3", "either"),
+        ("", "either"),
+        ("--max-loss 0.1 --dsp virtex", "dsp48e2"),
+        ("--target-evm 5%", "needs QAM"),
+        ("--target-evm 5% --symbols qpsk --scheme vc-model", "real scheme"),
+        ("--target-evm 0.1% --symbols qpsk", "no memory reaches an EVM of 0.1%"),
+        ("--target-se 6 --symbols 64qam --snr 30", "64qam carries at most 6 bit"),
+        ("--target-se 1.5 --symbols qpsk --uplink-share 0.5", "at most 1 bit"),
+        ("--target-se 6 --snr 0,30", "at a link SNR of 0 dB"),
         ("--target-se 3 --pin gain=9", "use --format"),
     ],
 )
@@ -157,10 +186,135 @@ def test_the_binary_point_of_a_width_has_the_least_error(rng, width):
     assert at_width("adc", width, fxq.Format(8, 4)).fraction == min(range(width), key=error)
 
 
-def test_cost_by_hand():
-    formats = dict.fromkeys(fxq.run(fxq.Scenario(scheme="vc-model", drops=1)).scenario.formats, "Q2.8")
-    setup = set_up(fxq.Scenario(aps=1, antennas=3, users=2, coherence=10, formats=formats))
-    assert cost_of(setup, setup.formats) == (400 * (6 + 4 + 4 + 2), 20 * (6 + 8 + 3 + 6 + 4) + 40, 40 + 4)
+def test_the_price_is_what_fxq_cost_counts():
+    design = fxq.size(replace(SMALL, snr=10), max_loss=0.1, dsp="intel", jobs=1)
+    aps = [fxq.cost(design.scenarios[0], dsp="intel", ap=ap) for ap in (1, 2)]
+    blocks, bits = max(ap.dsp_blocks for ap in aps), max(ap.ram_bits for ap in aps)
+    row = design.as_row()
+    assert row["cost"]["total"] == pytest.approx(blocks + bits / 24576 + aps[0].link_rate / 128e6)
+    assert {"multiplier_cells", "register_bits", "link_bits"} < row["cost"].keys()
+    assert row["hardware"][0]["dsp_family"] == "intel"
+
+
+def test_words_are_sized_for_the_dsp_blocks_at_hand():
+    """A block of 7 by 7 bits is just too small for the words that large blocks get."""
+    designs = {dsp: fxq.size(replace(SMALL, snr=16), max_loss=0.1, dsp=dsp, jobs=1) for dsp in ("7x7", "27x27")}
+    blocks = {dsp: fxq.cost(design.scenarios[0], dsp="7x7").dsp_blocks for dsp, design in designs.items()}
+    assert blocks["7x7"] < blocks["27x27"]
+
+
+def test_the_model_finds_the_law_of_a_loss_and_a_step_two_bits_away():
+    base, parts = Formats(), [Part("channel", True), Part("gain", True)]
+
+    def losses(trials):
+        return [sum(1e4 * 4.0 ** -part.bits(formats) for part in parts) for formats in trials]
+
+    def price(formats):
+        return 100 * (formats.gain.fraction > 8) + formats.channel.width
+
+    model = fit(base, dict.fromkeys(parts, 15), {}, 0.2, losses)
+    assert all(curve.at(10) == pytest.approx(1e4 / 4**10, rel=0.01) for curve in model.curves.values())
+    exact = LossModel(base, dict.fromkeys(parts, Curve(0, 1e4, 1)))
+    every = [parts[0].with_bits(parts[1].with_bits(base, a), b) for a, b in product(range(1, 18), repeat=2)]
+    assert price(exact.cheapest(0.2, price)) == min(price(f) for f in every if losses([f])[0] <= 0.2) < 100
+
+
+def test_a_narrow_band_has_the_same_users_and_the_same_bits_for_a_vector():
+    band = set_up(replace(SMALL, aps=4, coherence_subcarriers=12, subcarriers=1200, memory="6KB", drops=8)).scenario
+    narrow = Sample(band, ()).narrowed().scenario
+    assert narrow.subcarriers < band.subcarriers / 4
+    assert list(map(float, set_up(narrow).bits_per_vector)) == pytest.approx(set_up(band).bits_per_vector, rel=1e-3)
+    assert fxq.run(narrow, jobs=1).se_by_drop == pytest.approx(fxq.run(band, jobs=1).se_by_drop, abs=0.4)
+
+
+def test_a_band_is_confirmed_on_all_of_its_subcarriers():
+    band = replace(SMALL, coherence_subcarriers=12, subcarriers=600, memory="1KB", snr=20, drops=8)
+    design = fxq.size(band, max_loss=0.1, jobs=1)
+    (sized,), row = design.scenarios, design.as_row()
+    unseen = {"seed": row["confirmation_seed"], "drops": row["confirmation_drops"]}
+    assert sized.subcarriers == 600 and 0.1 > loss(sized, **unseen) == pytest.approx(row["confirmation_loss"])
+
+
+def test_ram_that_short_words_free_does_not_hide_their_loss():
+    charged = replace(SMALL, aps=4, coherence_subcarriers=12, subcarriers=240, memory="4KB", memory_holds="all", snr=20)
+    design = fxq.size(charged, max_loss=0.1, jobs=1)
+    (sized,) = design.scenarios
+    arithmetic_loss = fxq.run(replace(sized, arithmetic="float"), jobs=1).se - fxq.run(sized, jobs=1).se
+    assert loss(sized) < 0 < arithmetic_loss <= design.as_row()["loss"] + 1e-9 < 0.1
+
+
+@pytest.mark.parametrize("bits", [3, 12])
+def test_the_adc_word_keeps_every_code_of_a_converter(bits):
+    (sized,) = fxq.size(replace(SMALL, adc_bits=bits, memory="inf", snr=0), max_loss=0.2, jobs=1).scenarios
+    assert len(set(set_up(sized).mid_rise_adc.words.tolist())) == 2**bits
+    assert fxq.cost(sized, ap=2).bits_per_vector == 2 * 4 * bits
+
+
+def test_a_control_variate_keeps_the_mean_and_states_its_error(rng):
+    estimates = []
+    for _ in range(400):
+        luck = rng.standard_normal(16)
+        values, control = 5 + 0.8 * luck + 0.1 * rng.standard_normal(16), 7 + luck
+        estimates.append(Estimate.with_control(values, control, Estimate.of_mean(7 + rng.standard_normal(1000))))
+    means, errors, _ = np.transpose(estimates)
+    assert means.mean() == pytest.approx(5, abs=0.01) and means.std() < 0.05
+    assert errors.mean() == pytest.approx(means.std(), rel=0.15)
+
+
+@pytest.mark.parametrize("guess", [None, 0, 90, 200, 201, 400, UNLIMITED])
+def test_the_search_of_sizes_finds_the_neediest_point_from_any_guess(guess):
+    def meets(place, memory):
+        return parse_memory(memory) >= SIZES[place]
+
+    assert smallest_place([150, 200, 20], meets, 0, guess) == 200
+    assert smallest_place([5], meets, 30, guess) == 30
+    assert smallest_place([5], lambda *_: False, 0, guess) == UNLIMITED
+
+
+def test_a_memory_covers_every_condition_of_the_best_choice(command):
+    sweep = "--aps 4 --antennas 8 --users 1,2 --snr 30,10 --scheme ec-uniform,pca-lloyd --drops 4 --samples 128"
+    report = json.loads(command(f"size {sweep} --target-se 4 --jobs 1 --out sized.toml --json")[1])
+    points = fxq.load_scenarios("sized.toml")
+    assert len(report["candidates"]) == 2 and {(p.users, p.snr) for p in points} == set(product((1, 2), (10, 30)))
+    assert min(result.se for result in fxq.sweep(points, jobs=1)) == report["se"] >= 4
+    smaller = format_memory(SIZES[SIZES.index(report["memory_bits"]) - 1])
+    assert min(fxq.run(replace(point, memory=smaller), jobs=1).se for point in points) < 4
+    assert "under each condition" in command(f"size {sweep} --target-se 4 --jobs 1")[1]
+
+
+def test_the_reach_of_a_table_is_a_choice_only_where_the_channel_moves():
+    band = replace(SMALL, aps=4, subcarriers=192, snr=15, drops=4, memory_holds="all")
+    listed = {"coherence_subcarriers": [3, 12, 48], "coherence": 4096}
+    assert len(fxq.size(band.vary(**listed), target_se=3, jobs=1).scenarios) == 3
+    moving = fxq.size(band.vary(**listed, delay_spread="100ns"), target_se=3, jobs=1)
+    assert len(moving.scenarios) == 1 and moving.best.bits == min(each.bits for each in moving.candidates)
+
+
+@pytest.mark.parametrize("spread, reaches", [("10ns", (24, 48, 96, 192)), ("1500ns", (1, 2, 3, 6))])
+def test_without_a_reach_the_channel_decides_it(spread, reaches):
+    network = {"aps": 2, "antennas": 4, "users": 2, "subcarriers": 192, "snr": 20, "drops": 4, "samples": 128}
+    scenario = fxq.Scenario(preset="nr", delay_spread=spread, doppler="none", **network)
+    (sized,) = fxq.size(scenario, target_se=3, jobs=1).scenarios
+    given = fxq.size(scenario.vary(coherence_subcarriers=[12, sized.coherence_subcarriers]), target_se=3, jobs=1)
+    assert sized.coherence_subcarriers in reaches and sized.coherence == 14 * sized.coherence_subcarriers
+    assert given.scenarios == [sized] and parse_memory(sized.memory) < given.candidates[0].bits
+
+
+def test_the_smallest_memory_for_an_evm():
+    sizing = fxq.size(replace(SMALL, aps=4, snr=25, symbols="16qam", drops=4), target_evm="8%", jobs=1)
+    (sized,) = sizing.scenarios
+    smaller = format_memory(SIZES[SIZES.index(parse_memory(sizing.memory)) - 1])
+    assert fxq.run(sized, jobs=1).evm <= 0.08 < fxq.run(replace(sized, memory=smaller), jobs=1).evm
+
+
+def test_memory_and_words_in_one_run_hold_on_many_other_drops(command):
+    options = "--aps 4 --antennas 8 --users 2 --samples 128 --drops 32 --snr 10,20 --jobs 1 --out sized.toml"
+    report = json.loads(command(f"size {options} --target-se 4 --max-loss 0.1 --json")[1])
+    weak, strong = fxq.load_scenarios("sized.toml", seed=77, drops=600)
+    reached = fxq.run(weak, jobs=1)
+    assert weak.memory == strong.memory == report["memory"] and report["se"] - 2 * report["se_stderr"] >= 4
+    assert 4 <= reached.se == pytest.approx(report["se"], abs=3 * np.hypot(report["se_stderr"], reached.se_stderr))
+    assert reached.se < 4.4 and loss(strong, drops=200) <= 0.1
 
 
 def test_the_smallest_memory_and_the_best_number_of_aps(command):

@@ -6,14 +6,13 @@ from typing import Any
 
 from fxq.emulation.hardware import hardware_of
 from fxq.errors import FxqError, whole_number
-from fxq.hardware.cost import recursion
-from fxq.hardware.cost.data_path import Dsp, Stage, read_dsp, stages
+from fxq.hardware.cost import planner, recursion
+from fxq.hardware.cost.data_path import Stage, stages
+from fxq.hardware.cost.dsp import DEFAULT_DSP, read_dsp
 from fxq.scenarios.scenario import Scenario, as_record
-from fxq.scenarios.setup import set_up
+from fxq.scenarios.setup import Setup, set_up
 from fxq.scenarios.stored_results import RESULTS_VERSION
-from fxq.units import parse_duration
 
-DEFAULT_DSP = "18x18"
 _HEADLINE_SETTINGS = ("aps", "antennas", "users", "memory", "memory_holds", "scheme")
 
 
@@ -26,7 +25,8 @@ class Cost:
     rows: int
     bits_per_vector: float
     multipliers: int
-    dsp: Dsp
+    dsp: tuple[int, int]
+    dsp_family: str | None
     dsp_blocks: int
     stages: list[Stage]
     coder_operations: float
@@ -41,6 +41,8 @@ class Cost:
     vector_rate: float
     gamma_operations: float
     gamma_divisions: float
+    planner_steps: dict[str, int]
+    planner_operations: float
     link_rate: float
     latency: float
     pipeline_clocks: int
@@ -70,7 +72,7 @@ def cost(scenario: Scenario, *, dsp: str | tuple[int, int] = DEFAULT_DSP, ap: in
 
     Args:
         scenario: With a real scheme; a closed form such as `vc-model` has no hardware.
-        dsp: The operand widths of the device's DSP blocks, such as "27x18" or (27, 18).
+        dsp: The device's DSP blocks: a family such as "dsp48e2", or operand widths such as "27x18" or (27, 18).
         ap: Which AP, counted from 1. By default it is the one with most RAM, and of those most multipliers.
 
     Returns:
@@ -84,7 +86,8 @@ def cost(scenario: Scenario, *, dsp: str | tuple[int, int] = DEFAULT_DSP, ap: in
           name. `blocks_in_flight` coherence blocks have tables that wait. `memory_bits` is the AP's share of the
           scenario's memory, or None without a limit.
         - In a second: `vector_rate`, which is the clock; `gamma_operations` (real multiply-adds) and
-          `gamma_divisions` (reciprocals and roots) of the Γ recursion; `link_rate`, in bits.
+          `gamma_divisions` (reciprocals and roots) of the Γ recursion; `planner_operations`, the flops that make the
+          tables, of which `planner_steps` lists those for one block; `link_rate`, in bits.
         - `latency`, the seconds from a sample to the network's final estimate, and the AP's own `pipeline_clocks`.
 
     >>> network = Scenario(aps=4, antennas=8, memory="16KB", packing="whole-bit", max_levels=64)
@@ -102,24 +105,26 @@ def costs_by_ap(scenario: Scenario, dsp: object = DEFAULT_DSP) -> list[Cost]:
     setup, block = set_up(scenario), read_dsp(dsp)
     if not setup.scheme.planner:
         raise FxqError(f"{scenario.scheme} is a closed form without hardware; choose a real scheme such as pca-lloyd")
-    built, symbol_time = hardware_of(setup), parse_duration(scenario.symbol_time)
+    built, symbol_time = hardware_of(setup), setup.symbol_time
     paths, vector_rate = [stages(hardware, block) for hardware in built], scenario.subcarriers / symbol_time
     multipliers = [sum(stage.multipliers for stage in path) for path in paths]
-    last, most_multipliers = built[setup.topology.order[-1]], max(multipliers)
-    # A writer with side information needs Γ early. To compute it again for the gains is cheaper than to hold those.
-    passes = 2 if setup.scheme.side_information else 1
+    last, most_multipliers = setup.topology.order[-1], max(multipliers)
+    symbols_late = setup.planning + setup.hop * (setup.topology.levels[last] - 1)
+    latency = symbols_late * symbol_time + built[last].pipeline_clocks / vector_rate
     costs = []
     for ap, (hardware, memory) in enumerate(zip(built, setup.memories, strict=True)):
         needs, tables, buffers = hardware.needs, hardware.tables, hardware.buffers
-        block_rate = passes * needs.blocks / needs.symbols_per_set / symbol_time
+        block_rate = needs.blocks / needs.symbols_per_set / symbol_time
+        gamma_rate, planner_steps = setup.gamma_passes * block_rate, planner.flops(hardware, setup.scheme)
         costs.append(
             Cost(
                 ap=ap + 1,
-                level=needs.wait + 1,
+                level=setup.topology.levels[ap],
                 rows=hardware.rows,
                 bits_per_vector=float(min(hardware.budget, hardware.widest_vector)),
                 multipliers=multipliers[ap],
-                dsp=block,
+                dsp=block.ports,
+                dsp_family=block.family,
                 dsp_blocks=sum(stage.dsp_blocks for stage in paths[ap]),
                 stages=paths[ap],
                 coder_operations=2.0 * hardware.rows * hardware.coders.operations,
@@ -132,16 +137,22 @@ def costs_by_ap(scenario: Scenario, dsp: object = DEFAULT_DSP) -> list[Cost]:
                 buffers=buffers,
                 blocks_in_flight=needs.blocks_in_flight,
                 vector_rate=vector_rate,
-                gamma_operations=block_rate * recursion.multiplications(hardware),
-                gamma_divisions=block_rate * recursion.divisions(hardware),
-                link_rate=setup.fronthaul.estimate_rate + passes * setup.fronthaul.gamma_rate,
-                latency=last.needs.wait * symbol_time + last.pipeline_clocks / vector_rate,
+                gamma_operations=gamma_rate * recursion.multiplications(hardware),
+                gamma_divisions=gamma_rate * recursion.divisions(hardware),
+                planner_steps=planner_steps,
+                planner_operations=block_rate * sum(planner_steps.values()),
+                link_rate=link_rate(setup),
+                latency=latency,
                 pipeline_clocks=hardware.pipeline_clocks,
                 most_multipliers=most_multipliers,
                 scenario=setup.scenario,
             )
         )
     return costs
+
+
+def link_rate(setup: Setup) -> float:
+    return setup.fronthaul.estimate_rate + setup.gamma_passes * setup.fronthaul.gamma_rate
 
 
 def _as_lists(record: dict[str, Any]) -> dict[str, Any]:

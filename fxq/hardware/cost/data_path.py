@@ -1,13 +1,10 @@
 """The multipliers, adders and shifters of a sample path that takes one vector in each clock."""
 
 import math
-import re
 from typing import NamedTuple
 
-from fxq.errors import FxqError
+from fxq.hardware.cost.dsp import Dsp
 from fxq.storage.ram import Hardware
-
-Dsp = tuple[int, int]  # the operand widths of a DSP block
 
 
 class Stage(NamedTuple):
@@ -19,24 +16,6 @@ class Stage(NamedTuple):
     accumulator: int | None
     shift: tuple[int, int] | None
     dsp_blocks: int
-
-
-def read_dsp(value: object) -> Dsp:
-    """The operand widths in a size such as "27x18" or (27, 18)."""
-    match = re.fullmatch(r"[(\[\s]*([0-9]{1,2})\s*[xX×*,]\s*([0-9]{1,2})[)\]\s]*", str(value))
-    if not match or min(map(int, match.groups())) < 2:
-        raise FxqError(f"dsp is {value!r}; give the two operand widths of a DSP block, 2 to 99 bits, such as 27x18")
-    return int(match[1]), int(match[2])
-
-
-def dsp_blocks(operands: tuple[int, int], dsp: Dsp) -> int:
-    """For one signed product, the better way round. One bit too many takes an adder, not another block.
-
-    >>> dsp_blocks((18, 24), (18, 18)), dsp_blocks((18, 24), (27, 18)), dsp_blocks((19, 19), (18, 18))
-    (2, 1, 1)
-    """
-    a, b = operands
-    return min(math.ceil((a - 1) / first) * math.ceil((b - 1) / second) for first, second in (dsp, dsp[::-1]))
 
 
 def stages(hardware: Hardware, dsp: Dsp) -> list[Stage]:
@@ -55,7 +34,7 @@ def stages(hardware: Hardware, dsp: Dsp) -> list[Stage]:
         accumulator = sum(operands) + (2 * inputs - 1).bit_length()
         least = getattr(formats, signal).fraction - getattr(formats, result).fraction + operands[0] - reach
         shift = shifts(least, accumulator, result)
-        return Stage(name, count, operands, accumulator, shift, count * dsp_blocks(operands, dsp))
+        return Stage(name, count, operands, accumulator, shift, math.ceil(count * dsp.blocks(operands)))
 
     squares, errors = 2 * rows * hardware.coders.multiplications, (hardware.source_width + 1, hardware.source_width + 1)
     difference = formats.reconstruction.width + 1
@@ -63,7 +42,7 @@ def stages(hardware: Hardware, dsp: Dsp) -> list[Stage]:
     innovation = Stage("innovation", 0, None, difference, shifts(least_scale, difference, "innovation"), 0)
     every = [
         product("rotation", rows * hardware.rotates, needs.antennas, "basis", "adc", "reconstruction"),
-        Stage("encoding", squares, errors, None, None, squares * dsp_blocks(errors, dsp)),
+        Stage("encoding", squares, errors, None, None, math.ceil(squares * dsp.blocks(errors))),
         product("merge", needs.merges * users, 2 * users, "gain", "estimate", "estimate"),
         product("prediction", rows, users, "channel", "estimate", "reconstruction"),
         innovation,

@@ -11,6 +11,7 @@ from fxq.hardware.sizing.meter import Measurement
 
 CONFIDENCE = 0.975  # one-sided: about two standard errors, and more with few drops
 RESAMPLES = 200
+LEAST_LOSS = 1e-6  # to aim at, where a few unlucky drops seem to leave none
 
 
 class Estimate(NamedTuple):
@@ -24,6 +25,19 @@ class Estimate(NamedTuple):
     def of_mean(cls, by_drop: np.ndarray) -> "Estimate":
         drops = len(by_drop)
         return cls(float(by_drop.mean()), float(by_drop.std(ddof=1)) / math.sqrt(drops) if drops > 1 else 0.0, drops)
+
+    @classmethod
+    def of_rms(cls, power_by_drop: np.ndarray) -> "Estimate":
+        power, stderr, drops = cls.of_mean(power_by_drop)
+        rms = math.sqrt(power)
+        return cls(rms, stderr / (2 * rms) if rms else 0.0, drops)
+
+    @classmethod
+    def with_control(cls, by_drop: np.ndarray, control_by_drop: np.ndarray, control_mean: "Estimate") -> "Estimate":
+        """The mean by regression on a control variate, whose own mean is known from many other drops."""
+        drops, luck = len(by_drop), control_by_drop - control_mean.value
+        (slope, at_no_luck), covariance = np.polyfit(luck, by_drop, 1, cov=True)
+        return cls(float(at_no_luck), math.hypot(math.sqrt(covariance[1, 1]), slope * control_mean.stderr), drops)
 
     @classmethod
     def of_percentile(cls, by_drop_and_user: np.ndarray, percentile: float) -> "Estimate":
@@ -51,29 +65,27 @@ class Limits:
             return Estimate.of_mean(measured.loss)
         return Estimate.of_percentile(measured.user_loss, self.percentile)
 
-    def evm(self, measured: Measurement) -> Estimate:
-        power, stderr, drops = Estimate.of_mean(measured.error_power)
-        return Estimate(math.sqrt(power), stderr / 2 / math.sqrt(power) if power else 0.0, drops)
-
     def share(self, loss: Estimate, evm: Estimate | None, margins: float = 0) -> float:
         """The largest share of a limit that these figures use."""
         limited = ((loss, self.max_loss), (evm, self.max_evm))
         return max((figure.bound(margins) / limit for figure, limit in limited if figure and limit), default=0)
 
     def utilisation(self, measured: Measurement, margins: float = 0) -> float:
-        return self.share(self.loss(measured), self.evm(measured), margins)
+        return self.share(self.loss(measured), Estimate.of_rms(measured.error_power), margins)
 
     def hold(self, measured: Measurement, margins: float) -> bool:
         return not measured.indefinite.any() and self.utilisation(measured, margins) <= 1
 
     def allowed_loss(self, with_wide_words: Measurement) -> float:
         """Roughly the mean loss that the limits leave: a bit of SE doubles the error power."""
-        by_evm = 2 * math.log2(self.max_evm / self.evm(with_wide_words).value) if self.max_evm else math.inf
-        return min((self.max_loss or math.inf) - max(with_wide_words.loss.mean(), 0), by_evm)
+        evm, loss = Estimate.of_rms(with_wide_words.error_power).value, max(with_wide_words.loss.mean(), 0)
+        by_evm = 2 * math.log2(self.max_evm / evm) if self.max_evm else math.inf
+        by_loss = self.max_loss - loss if self.max_loss else math.inf
+        return max(min(by_loss, by_evm), LEAST_LOSS)
 
     def violation(self, measured: Measurement, margins: float) -> str:
         """Why the limits do not hold."""
-        loss, evm = self.loss(measured), self.evm(measured)
+        loss, evm = self.loss(measured), Estimate.of_rms(measured.error_power)
         if self.max_loss and loss.bound(margins) > self.max_loss:
             verdict = "above" if loss.value > self.max_loss else "not surely within"
             return f"the loss is {loss.value:.3g} ± {loss.stderr:.2g} bit, {verdict} {self.max_loss:g}"

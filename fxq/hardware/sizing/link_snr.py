@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from statistics import fmean
 
 import numpy as np
@@ -26,22 +27,32 @@ def link_snr(scenario: Scenario) -> float:
         return scenario.snr
     if setup.file:
         return setup.file_snr
-    flat = set_up(replace(scenario, coherence_subcarriers=None))  # the same geometry, and quicker to draw
-    powers = (float(np.mean(np.abs(Drop(flat, index).channels.true) ** 2)) for index in range(GEOMETRY_DROPS))
+    flat = replace(scenario, coherence_subcarriers=None, delay_spread=None, doppler=None, memory="inf")
+    return _generated_snr(flat)  # the same geometry, and quicker to draw
+
+
+@lru_cache(256)
+def _generated_snr(scenario: Scenario) -> float:
+    setup = set_up(scenario)
+    powers = (float(np.mean(np.abs(Drop(setup, index).channels.true) ** 2)) for index in range(GEOMETRY_DROPS))
     return 10 * math.log10(fmean(powers))
 
 
-def _stronger(scenario: Scenario, decibels: float) -> Scenario:
+def describe_point(scenario: Scenario) -> str:
+    return f"at a link SNR of {link_snr(scenario):.3g} dB with {scenario.users} users and {scenario.aps} APs"
+
+
+def stronger(scenario: Scenario, decibels: float) -> Scenario:
     """With every link that much stronger. Setting `snr` anew would also level the drops, so the power changes."""
     if scenario.snr is not None:
         return replace(scenario, snr=scenario.snr + decibels)
     return replace(scenario, power=f"{parse_power(scenario.power) + decibels:.6f} dBm")
 
 
-def strongest_points(samples: Sequence[Sample], snrs: Sequence[float]) -> list[int]:
+def strongest_points(samples: Sequence[Sample]) -> list[int]:
     """Of each set of points that differ only in their link SNR, the place of the strongest."""
     networks = {}
-    for place in sorted(range(len(samples)), key=snrs.__getitem__):
+    for place in sorted(range(len(samples)), key=lambda place: link_snr(samples[place].scenario)):
         scenario = samples[place].scenario
         networks[replace(scenario, snr=None, power="1 W", noise="1 W"), scenario.snr is None] = place
     return sorted(networks.values())
@@ -53,5 +64,5 @@ def scan_points(scenario: Scenario, snr: float, sized: Sequence[float]) -> dict[
     points = {}
     for at in range(STEP * low, STEP * high + 1, STEP):
         with suppress(FxqError):  # beyond the SNRs that can be emulated
-            points[at] = set_up(_stronger(scenario, at - snr)).scenario
+            points[at] = set_up(stronger(scenario, at - snr)).scenario
     return points

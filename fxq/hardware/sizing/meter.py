@@ -1,8 +1,7 @@
 """What formats lose against float arithmetic, drop by drop."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -14,99 +13,108 @@ from fxq.emulation.measure import emulate
 from fxq.emulation.tally import Tally
 from fxq.fixedpoint.signals import Formats
 from fxq.hardware.sizing.sample import Sample
-from fxq.scenarios.scenario import Scenario, float_reference
-from fxq.scenarios.setup import set_up
 from fxq.sweeps.batches import Job, in_batches
 from fxq.sweeps.sweep import Progress
 from fxq.sweeps.workers import Task, Workers
 
 Trial = tuple[Formats | None, Sample]  # None stands for the reference
+DropKey = tuple[int, int]  # a seed and an index
+
+
+class Outcome(NamedTuple):
+    """Of one drop; or of a sample, with the drop as the first axis. SE is in bit/s/Hz per user."""
+
+    se: Any  # with joint detection
+    se_users: Any  # of each user detected alone
+    error_power: Any  # of QAM symbols
+    indefinite: Any  # whether Γ stopped being positive
+    overflows: Any
 
 
 class Measurement(NamedTuple):
-    """Formats on a sample. The first axis is the drop, and SE and losses are in bit/s/Hz per user."""
+    """Formats on a sample, against the reference. The first axis is the drop."""
 
     reference_se: np.ndarray
-    loss: np.ndarray  # with joint detection
-    user_loss: np.ndarray  # of each user detected alone
-    error_power: np.ndarray  # of QAM symbols
-    indefinite: np.ndarray  # whether Γ stopped being positive
+    loss: np.ndarray
+    user_loss: np.ndarray
+    error_power: np.ndarray
+    indefinite: np.ndarray
     overflows: Counter[str]  # of all drops together
-
-
-class _Outcome(NamedTuple):
-    se: float
-    se_users: np.ndarray
-    error_power: float
-    indefinite: bool
-    overflows: Counter[str]
 
 
 class LossMeter:
     """The reference is float arithmetic with the default formats, so a short ADC or basis counts as a loss too."""
 
     def __init__(self, workers: Workers, progress: Progress | None) -> None:
-        self._workers, self._progress = workers, progress
-        self._known: dict[tuple[Formats | None, Scenario], dict[tuple[int, int], _Outcome]] = {}
+        self.workers, self.progress = workers, progress
+        self._known: defaultdict[tuple[object, ...], dict[DropKey, Any]] = defaultdict(dict)
         self._done = 0
 
     def measure(self, trials: Iterable[tuple[Formats, Sample]]) -> list[Measurement]:
-        """All trials run side by side, and no drop is emulated twice with the same formats."""
         trials = list(trials)
-        missing: list[Trial] = []
-        for formats, sample in dict.fromkeys([*((None, sample) for _, sample in trials), *trials]):
-            known = self._known.setdefault((formats, sample.scenario), {})
-            missing.append((formats, sample._replace(drops=tuple(d for d in sample.drops if d not in known))))
-        for (formats, sample), drop, outcome in self.each_drop(missing, _outcomes):
-            self._known[formats, sample.scenario][drop] = outcome
-        return [self._compare(*trial) for trial in trials]
+        outcomes = self.outcomes([*((None, sample) for _, sample in trials), *trials])
+        references = map(self._better_reference, trials, outcomes)
+        return list(map(_compare, references, outcomes[len(trials) :]))
 
     def one(self, formats: Formats, sample: Sample) -> Measurement:
         return self.measure([(formats, sample)])[0]
 
-    def each_drop(self, trials: Sequence[Trial], job: Job) -> Iterator[tuple[Trial, tuple[int, int], Any]]:
-        """Run a job that gives a value for each of its drops. The values come in any order."""
-        for (trial, drops), values in self._workers.run(_tasks(trials, job)):
-            self._done += len(values)
-            if self._progress:
-                self._progress(self._done, None)
-            yield from ((trial, drop, value) for drop, value in zip(drops, values, strict=False))
+    def outcomes(self, trials: Sequence[Trial]) -> list[Outcome]:
+        return [Outcome(*map(np.array, zip(*drops, strict=True))) for drops in self.run(_outcomes, trials)]
 
-    def _compare(self, formats: Formats, sample: Sample) -> Measurement:
-        def column(of: Formats | None, figure: str) -> np.ndarray:
-            known = self._known[of, sample.scenario]
-            return np.array([getattr(known[drop], figure) for drop in sample.drops])
+    def run(self, job: Job, trials: Sequence[Trial]) -> list[list[Any]]:
+        """The job's value for each drop of each trial. All run side by side, and none is computed twice."""
 
-        share = sample.scenario.uplink_share
-        return Measurement(
-            reference_se=share * column(None, "se"),
-            loss=share * (column(None, "se") - column(formats, "se")),
-            user_loss=share * (column(None, "se_users") - column(formats, "se_users")),
-            error_power=column(formats, "error_power"),
-            indefinite=column(formats, "indefinite"),
-            overflows=sum(column(formats, "overflows"), Counter()),
-        )
+        def known(formats: Formats | None, sample: Sample) -> dict[DropKey, Any]:
+            return self._known[job, formats, sample.scenario, sample.chip]
+
+        missing = []
+        for formats, sample in dict.fromkeys(trials):
+            values = known(formats, sample)
+            missing.append((formats, sample._replace(drops=tuple(d for d in sample.drops if d not in values))))
+        for (trial, drops), batch in self.workers.run(_tasks(missing, job)):
+            known(*trial).update(zip(drops, batch, strict=False))
+            self._done += len(batch)
+            if self.progress:
+                self.progress(self._done, None)
+        return [list(map(known(formats, sample).__getitem__, sample.drops)) for formats, sample in trials]
+
+    def _better_reference(self, trial: tuple[Formats, Sample], with_defaults: Outcome) -> Outcome:
+        """A chip that is built for short words may store those in place of codes, which the long defaults cannot.
+
+        That would hide the loss. So there the same formats in float arithmetic are the reference if they do better.
+        """
+        formats, sample = trial
+        if not sample.is_built_for(formats):
+            return with_defaults
+        return max(with_defaults, *self.outcomes([(formats, sample.in_float())]), key=lambda each: each.se.mean())
 
 
-def with_formats(scenario: Scenario, formats: Formats | None) -> Scenario:
-    """With these formats in fixed point; with None, the reference."""
-    if formats is None:
-        return float_reference(scenario)
-    return replace(scenario, formats=dict(formats.items()), arithmetic="fixed", word_length=None)
+def _compare(reference: Outcome, fixed: Outcome) -> Measurement:
+    return Measurement(
+        reference_se=reference.se,
+        loss=reference.se - fixed.se,
+        user_loss=reference.se_users - fixed.se_users,
+        error_power=fixed.error_power,
+        indefinite=fixed.indefinite,
+        overflows=sum(fixed.overflows, Counter()),
+    )
 
 
-def _tasks(trials: Sequence[Trial], job: Job) -> Iterator[Task[tuple[Trial, list[tuple[int, int]]]]]:
+def _tasks(trials: Sequence[Trial], job: Job) -> Iterator[Task[tuple[Trial, list[DropKey]]]]:
+    """Each is keyed by its trial, and by the drops from its own first one on."""
     for formats, sample in trials:
         for seed, group in groupby(sample.drops, key=lambda drop: drop[0]):
-            drops, setup = list(group), set_up(replace(with_formats(sample.scenario, formats), seed=seed))
-            for first, task in in_batches(setup, [index for _, index in drops], job):
+            drops = list(group)
+            for first, task in in_batches(sample.setup(formats, seed), [index for _, index in drops], job):
                 yield ((formats, sample), drops[first:]), task
 
 
-def _outcomes(drops: Iterable[Drop]) -> list[_Outcome]:
+def _outcomes(drops: Iterable[Drop]) -> list[Outcome]:
     outcomes = []
     for drop in drops:
-        tally = Tally()
+        tally, share = Tally(), drop.setup.scenario.uplink_share
         se, se_users, qam = emulate(Emulator(drop), tally)
-        outcomes.append(_Outcome(se, se_users, qam.get("error_power", 0), tally.indefinite_drops > 0, tally.overflows))
+        error_power, indefinite = qam.get("error_power", 0), tally.indefinite_drops > 0
+        outcomes.append(Outcome(share * se, share * se_users, error_power, indefinite, tally.overflows))
     return outcomes

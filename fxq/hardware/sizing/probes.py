@@ -1,6 +1,7 @@
 """Looks inside the emulator: the range of each signal, and whether Γ stays positive."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -21,7 +22,7 @@ Ranges = dict[str, tuple[float, float]]
 def signal_ranges(meter: LossMeter, formats: Formats, samples: Sequence[Sample]) -> Ranges:
     """The lowest and the highest value of each signal."""
     ranges: Ranges = {}
-    for _, _, of_drop in meter.each_drop([(formats, sample) for sample in samples], _ranges):
+    for of_drop in chain.from_iterable(meter.run(_ranges, [(formats, sample) for sample in samples])):
         for signal, extremes in of_drop.items():
             _include(ranges, signal, np.array(extremes))
     return ranges
@@ -29,12 +30,12 @@ def signal_ranges(meter: LossMeter, formats: Formats, samples: Sequence[Sample])
 
 def indefinite_drops(meter: LossMeter, formats: Formats, sample: Sample) -> Sample:
     """The first few drops in which Γ stops being positive, if any. That needs the tables only, so no samples run."""
-    failing: list[tuple[int, int]] = []
     for start in range(0, len(sample.drops), DROPS_AT_ONCE):
         some = sample._replace(drops=sample.drops[start : start + DROPS_AT_ONCE])
-        if failing := [drop for _, drop, positive in meter.each_drop([(formats, some)], _positive) if not positive]:
-            break
-    return sample._replace(drops=tuple(sorted(failing)))
+        (positive,) = meter.run(_positive, [(formats, some)])
+        if not all(positive):
+            return some.pick(np.flatnonzero(np.logical_not(positive)).tolist())
+    return sample.pick([])
 
 
 class _RangeProbe(DataPath):

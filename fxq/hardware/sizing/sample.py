@@ -5,14 +5,20 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from fxq.scenarios.scenario import Scenario
+from fxq.emulation.hardware import hardware_of
+from fxq.fixedpoint.signals import Formats
+from fxq.hardware.sizing.chip import refitted
+from fxq.scenarios.scenario import Scenario, float_reference
 from fxq.scenarios.setup import Setup, set_up
+from fxq.units import format_memory, parse_memory
 
 USER_DROPS = 512  # drops times users times coherence blocks: rare strong links decide the word lengths
 MIN_DROPS, MIN_PILOT_DROPS, MIN_UNSEEN_DROPS = 12, 4, 32
 TAIL_VALUES = 5  # that must lie beyond a percentile for it to be measured
 POSITIVE_DROPS = 300  # no failure in so many shows a rate under 1%, with 95% confidence
 NOISE_DRAWS = 4  # on a lone channel, which has no spread of its own
+NARROW_BLOCKS, NARROW_SUBCARRIERS = 16, 192  # the least of a narrow band, so that its blocks can still trade bits
+SAMPLES_PER_USER = 4
 
 
 class Sample(NamedTuple):
@@ -20,10 +26,24 @@ class Sample(NamedTuple):
 
     scenario: Scenario
     drops: tuple[tuple[int, int], ...]
+    chip: Scenario | None = None  # whose rows, codes and room for samples all formats get; see chip.py
 
-    @classmethod
-    def of(cls, scenario: Scenario, seed: int, indices: Iterable[int]) -> "Sample":
-        return cls(scenario, tuple((seed % 2**63, index) for index in indices))
+    def with_drops(self, seed: int, indices: Iterable[int]) -> "Sample":
+        return self._replace(drops=tuple((seed % 2**63, index) for index in indices))
+
+    def with_memory(self, memory: str) -> "Sample":
+        return Sample(replace(self.scenario, memory=memory), self.drops)
+
+    def built_for(self, formats: Formats) -> "Sample":
+        """On the chip that `fxq run` would build for these formats. It matters only if the memory holds all."""
+        is_charged = self.scenario.memory_holds == "all"
+        return self._replace(chip=with_formats(self.scenario, formats)) if is_charged else self
+
+    def is_built_for(self, formats: Formats) -> bool:
+        return self.chip is not None and self.chip.formats == dict(formats.items())
+
+    def in_float(self) -> "Sample":
+        return self._replace(scenario=replace(self.scenario, arithmetic="float"))
 
     def first(self, share: float) -> "Sample":
         return self._replace(drops=self.drops[: max(int(share * len(self.drops)), MIN_PILOT_DROPS)])
@@ -36,35 +56,69 @@ class Sample(NamedTuple):
         """Enough to rank candidates, and to settle the clear cases."""
         return self.first(1 / 4)
 
+    def narrowed(self) -> "Sample":
+        """The same users on a few blocks of a generated band, with the same bits for each vector.
 
-def search_sample(scenario: Scenario, percentile: float | None) -> Sample:
+        Where the users stand decides a drop's loss. More blocks only repeat the fading.
+        """
+        scenario, setup = self.scenario, set_up(self.scenario)
+        length, least = int(setup.band.lengths[0]), max(NARROW_SUBCARRIERS, SAMPLES_PER_USER * setup.users)
+        subcarriers = length * max(NARROW_BLOCKS, math.ceil(least / length))
+        if setup.file or 2 * subcarriers > setup.band.vectors:
+            return self
+        share, bits = subcarriers / scenario.subcarriers, parse_memory(scenario.memory)
+        memory = format_memory(round(share * bits)) if bits < math.inf else scenario.memory
+        samples = round(share * setup.scenario.samples)
+        return self._replace(scenario=replace(scenario, subcarriers=subcarriers, memory=memory, samples=samples))
+
+    def setup(self, formats: Formats | None, seed: int) -> Setup:
+        scenario = with_formats(self.scenario, formats)
+        arithmetic = "float" if self.scenario.arithmetic == "float" else scenario.arithmetic
+        setup = set_up(replace(scenario, arithmetic=arithmetic, seed=seed))
+        if self.chip is None:
+            return setup
+        return replace(setup, hardware=[refitted(hardware, setup) for hardware in hardware_of(set_up(self.chip))])
+
+
+def with_formats(scenario: Scenario, formats: Formats | None) -> Scenario:
+    """With these formats in fixed point; with None, the reference."""
+    if formats is None:
+        return float_reference(scenario)
+    return replace(scenario, formats=dict(formats.items()), arithmetic="fixed", word_length=None)
+
+
+def search_sample(scenario: Scenario, percentile: float | None, least_drops: int = MIN_DROPS) -> Sample:
     """The scenario's own drops. By default many generated ones, or the first half of a file."""
     setup = set_up(scenario)
     if setup.file:
         default = math.ceil(setup.drops / 2)
     else:
-        default = max(USER_DROPS // setup.users // setup.band.blocks, MIN_DROPS, drops_for(percentile, setup))
+        default = max(USER_DROPS // setup.users // setup.band.blocks, least_drops, drops_for(percentile, setup))
     drops = scenario.drops or default
-    return Sample.of(replace(setup.scenario, drops=drops), scenario.seed, range(drops))
+    return Sample(replace(setup.scenario, drops=drops), ()).with_drops(scenario.seed, range(drops))
 
 
-def unseen_sample(search: Sample, attempt: int, percentile: float | None) -> Sample:
-    """Twice as many drops of another seed. Of a file the rest, or else the same channels with new noise."""
+def unseen_sample(search: Sample, attempt: int, percentile: float | None, is_clear: bool = False) -> Sample:
+    """Twice as many drops of another seed, or as many if the case is clear.
+
+    Of a file the rest, or else the same channels with new noise.
+    """
     scenario, setup = search.scenario, set_up(search.scenario)
     if not setup.file:
-        drops = max(2 * setup.drops, MIN_UNSEEN_DROPS, drops_for(percentile, setup))
-        return Sample.of(scenario, scenario.seed + attempt, range(drops))
+        drops = max(setup.drops, MIN_DROPS) if is_clear else max(2 * setup.drops, MIN_UNSEEN_DROPS)
+        return search.with_drops(scenario.seed + attempt, range(max(drops, drops_for(percentile, setup))))
     indices = range(setup.drops, len(setup.file.gains)) or range(setup.drops)
     if len(indices) > 1:
-        return Sample.of(scenario, scenario.seed + attempt, indices)
+        return search.with_drops(scenario.seed + attempt, indices)
     seeds = (scenario.seed + attempt * NOISE_DRAWS + draw for draw in range(NOISE_DRAWS))
-    return Sample(scenario, tuple((seed % 2**63, indices[0]) for seed in seeds))
+    return search._replace(drops=tuple((seed % 2**63, indices[0]) for seed in seeds))
 
 
-def positivity_sample(scenario: Scenario) -> Sample:
-    """The drops in which Γ must stay positive: enough generated ones, or all of a file."""
-    file = set_up(scenario).file
-    return Sample.of(scenario, scenario.seed - 1, range(len(file.gains) if file else POSITIVE_DROPS))
+def positivity_sample(unseen: Sample) -> Sample:
+    """The drops in which Γ must stay positive beside the unseen ones: all of a file, or enough generated ones."""
+    file = set_up(unseen.scenario).file
+    drops = len(file.gains) if file else POSITIVE_DROPS - len(unseen.drops)
+    return unseen.with_drops(unseen.scenario.seed - 1, range(drops))
 
 
 def drops_for(percentile: float | None, setup: Setup) -> int:

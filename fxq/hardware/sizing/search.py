@@ -1,41 +1,30 @@
 """The search for the cheapest formats that hold the limits at every point of a sweep."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+
+import numpy as np
 
 from fxq.fixedpoint.format import Format
-from fxq.fixedpoint.signals import MIN_INTEGER, MIN_WIDTH, SCALED_SIGNALS, SIGNALS, Formats, at_width
+from fxq.fixedpoint.signals import SIGNALS, Formats
+from fxq.hardware.cost.price import Price
 from fxq.hardware.sizing.limits import Limits
+from fxq.hardware.sizing.loss_model import LossModel, fit
 from fxq.hardware.sizing.meter import LossMeter, Measurement
+from fxq.hardware.sizing.parts import Floors, Part, fraction_parts, integer_parts
 from fxq.hardware.sizing.sample import Sample
 
 # In margins of the confidence interval; see Estimate.bound.
 SEARCH_MARGINS = 1.5  # more than the confirmation asks, since the search fits its own drops
-DECISIVE_MARGINS = 2  # a pilot sample this far from the limit settles the case
+CLEAR_SHARE = 1 / 3  # a point whose pilot drops stay within this share of the limits needs no closer look
 GAMMA_SIGNALS = ("gamma", "work")  # only their rounding can make Γ indefinite
-
-
-class Part(NamedTuple):
-    """The integer or the fraction bits of a signal."""
-
-    signal: str
-    is_fraction: bool
-
-    def bits(self, formats: Formats) -> int:
-        format = getattr(formats, self.signal)
-        return format.fraction if self.is_fraction else format.integer
-
-    def grown(self, formats: Formats, bits: int) -> Formats:
-        format = getattr(formats, self.signal)
-        resized = replace(format, width=format.width + bits, fraction=format.fraction + bits * self.is_fraction)
-        return replace(formats, **{self.signal: resized})
-
-    def can_shrink(self, formats: Formats) -> bool:
-        # Γ starts at 1. Clipping that hardly shows at a high SNR, but biases ŝ wherever a user is weak.
-        least_integer = 1 if self.signal == "gamma" else MIN_INTEGER
-        format = getattr(formats, self.signal)
-        return format.width > MIN_WIDTH and (self.is_fraction or format.integer > least_integer)
+BIT_PRICE = 0.1  # in DSP blocks: of two designs with nearly one price, that with the shorter words wins
+# As shares of the room that the limits leave: the first budget, what a corrected one aims at, and what is enough.
+FIRST_BUDGET, AIM, ENOUGH = 0.7, 0.95, 0.8
+MAX_CORRECTION, MAX_ROUNDS = 4, 10
+WORTH_MENDING = 0.02  # of the price
+USUAL_WIDTH = 12  # at which a bit is priced before the widths are known
 
 
 @dataclass(frozen=True)
@@ -44,7 +33,8 @@ class WordSearch:
     limits: Limits
     wide: Formats  # no word grows past these
     pinned: dict[str, Format]
-    cost: Callable[[Formats], float]
+    floors: Floors
+    price: Callable[[Formats], Price]
 
     @property
     def widest(self) -> Formats:
@@ -56,98 +46,157 @@ class WordSearch:
 
     @property
     def parts(self) -> list[Part]:
-        integers = [Part(signal, False) for signal in self.free if signal not in SCALED_SIGNALS]
-        return [Part(signal, True) for signal in self.free] + integers
+        return fraction_parts(self.free) + integer_parts(self.free)
+
+    def quick(self, sample: Sample) -> Sample:
+        """A narrow band has the mean loss of the whole, but would spread the losses of the users wider."""
+        return sample if self.limits.percentile else sample.narrowed()
 
     def allowed_error_power(self, sample: Sample) -> float:
         """What the arithmetic may add to the error of ŝ. The point that allows least needs the longest words."""
-        wide = self.meter.one(self.widest, sample)
+        wide = self.meter.one(self.widest, sample.pilot)
         return 2 ** -wide.reference_se.mean() * (2 ** self.limits.allowed_loss(wide) - 1)
 
-    def first_guess(self, sample: Sample) -> Formats:
-        """Bisect each word to an equal share of the loss that the pins leave, while all others are wide."""
-        allowed = self.limits.allowed_loss(self.meter.one(self.widest, sample)) / len(SIGNALS)
-        found = {signal: getattr(self.widest, signal) for signal in self.free}
-        too_short = dict.fromkeys(self.free, MIN_WIDTH - 1)
-        while trials := [
-            (signal, at_width(signal, (too_short[signal] + format.width) // 2, format))
-            for signal, format in found.items()
-            if format.width - too_short[signal] > 1
-        ]:
-            for (signal, format), measured in zip(trials, self.each_alone(trials, sample.pilot), strict=True):
-                if measured.loss.mean() <= allowed and not measured.indefinite.any():
-                    found[signal] = format
-                else:
-                    too_short[signal] = format.width
-        return replace(self.widest, **found)
+    def cheapest(self, hardest_first: Sequence[Sample]) -> Formats:
+        """The model of the loss proposes formats. Each measurement corrects the budget of the next proposal."""
+        hardest = hardest_first[0]
+        allowed = self.limits.allowed_loss(self.meter.one(self.widest, hardest))
+        base = self._without_idle_integer_bits(hardest, allowed)
+        base = self.widen(base, hardest_first[:1], SEARCH_MARGINS)
+        model = self._fit(base, hardest, allowed)
+        used_by_base = self.limits.utilisation(self.meter.one(base, hardest), SEARCH_MARGINS)
+        room = max(1 - used_by_base, 1e-3)
+
+        budget, used = FIRST_BUDGET * allowed, dict[Formats, float]()
+        for _ in range(MAX_ROUNDS):
+            formats = model.cheapest(budget, self._rank)
+            if used.get(formats, math.inf) <= 1:  # a larger budget was too large, and led back here
+                break
+            used[formats] = self._utilisation(formats, hardest_first)
+            share_of_room = (used[formats] - used_by_base) / room
+            if ENOUGH <= share_of_room <= 1:
+                break
+            if math.isinf(share_of_room):
+                model = model.above(formats, self._gamma_parts)
+            elif share_of_room > 1 and (truer := self._with_rare_drops(model, formats, hardest)) != model:
+                model = truer
+            else:
+                correction = AIM / max(share_of_room, 1 / MAX_CORRECTION)
+                budget = model.loss(formats) * max(correction, 1 / MAX_CORRECTION)
+        return self._best_of(used, hardest_first)
 
     def each_alone(self, words: Iterable[tuple[str, Format]], sample: Sample) -> list[Measurement]:
         return self.meter.measure((replace(self.wide, **{signal: format}), sample) for signal, format in words)
 
+    def is_clear(self, formats: Formats, sample: Sample) -> bool:
+        """Whether a few drops already show the formats to be far within the limits."""
+        pilot = self.meter.one(formats, sample.pilot)
+        return not pilot.indefinite.any() and self.limits.utilisation(pilot, 1) <= CLEAR_SHARE
+
     def widen(self, formats: Formats, samples: Sequence[Sample], margins: float) -> Formats:
         """Add bits until the limits hold on all samples, or until no word can grow."""
         while failing := next((s for s in samples if not self.limits.hold(self.meter.one(formats, s), margins)), None):
-            before = formats
-            for part in self._in_need(formats, failing):
-                formats = part.grown(formats, min(self._spare_bits(part, formats), 1))
-            if formats == before:
+            if not (parts := self._in_need(formats, failing)):
                 break
-        return formats
-
-    def shorten(self, formats: Formats, samples: Sequence[Sample]) -> Formats:
-        """Take away one bit at a time, first that which loses least for what it saves, until none can go."""
-        parts, prices = self.parts, dict[Part, float]()
-        while parts := [part for part in parts if part.can_shrink(formats)]:
-            samples = sorted(samples, key=lambda s: -self.limits.utilisation(self.meter.one(formats, s.pilot)))
-            # Losses nearly add, so a cut changes no price but its own.
-            cuts = {part: part.grown(formats, -1) for part in parts if part not in prices}
-            now, *after = self._utilisations([formats, *cuts.values()], samples[0].pilot)
-            for (part, cut), used in zip(cuts.items(), after, strict=True):
-                prices[part] = (used - now) / max(self.cost(formats) - self.cost(cut), 1)
-            cheapest = min(parts, key=prices.__getitem__)
-            del prices[cheapest]
-            if self._seems_to_hold(shorter := cheapest.grown(formats, -1), samples):
-                formats = shorter
-            else:
-                parts.remove(cheapest)
+            for part in parts:
+                formats = part.grown(formats, min(self._spare_bits(part, formats), 1))
         return formats
 
     def is_minimal(self, formats: Formats, samples: Sequence[Sample]) -> bool:
         """Whether one bit less in any free word passes a limit, even without a margin."""
-        return all(
-            any(self.limits.utilisation(self.meter.one(part.grown(formats, -1), sample)) > 1 for sample in samples)
-            for part in self.parts
-            if part.can_shrink(formats)
-        )
+        cuts = [part.grown(formats, -1) for part in self.parts if self._can_shrink(part, formats)]
+        return all(any(self.limits.utilisation(self.meter.one(cut, sample)) > 1 for sample in samples) for cut in cuts)
 
-    def _seems_to_hold(self, formats: Formats, hardest_first: Sequence[Sample]) -> bool:
+    @property
+    def _gamma_parts(self) -> list[Part]:
+        return fraction_parts([signal for signal in GAMMA_SIGNALS if signal in self.free])
+
+    def _rank(self, formats: Formats) -> float:
+        return self.price(formats).total + BIT_PRICE * sum(format.width for _, format in formats.items())
+
+    def _best_of(self, used: dict[Formats, float], samples: Sequence[Sample]) -> Formats:
+        """The cheapest proposal that held. One that just missed may be cheaper still with the bits that it lacks."""
+        held = [formats for formats, share in used.items() if share <= 1]
+        price_to_beat = (1 - WORTH_MENDING) * min(map(self._rank, held), default=math.inf)
+        if cheaper := [formats for formats in reversed(used) if self._rank(formats) < price_to_beat]:
+            held.append(self.widen(min(cheaper, key=used.__getitem__), samples, SEARCH_MARGINS))
+        return min(held, key=self._rank)
+
+    def _bit_price(self, part: Part, formats: Formats) -> float:
+        return max(self._rank(part.grown(formats, 1)) - self._rank(formats), BIT_PRICE)
+
+    def _without_idle_integer_bits(self, sample: Sample, allowed: float) -> Formats:
+        """The widest formats, with the fewest integer bits that each word's part of the allowed loss pays for.
+
+        The cheapest design gives each word a part in proportion to the price of one of its bits.
+        """
+        usual = Formats.choose({}, square_root=False, word_length=USUAL_WIDTH)
+        prices = {part.signal: self._bit_price(part, usual) for part in fraction_parts(SIGNALS)}
+        formats = self.widest
+        for part in integer_parts(self.free):
+            allowed_here = allowed * prices[part.signal] / sum(prices.values())
+            while self._can_shrink(part, formats):
+                shorter = part.grown(formats, -1)
+                if self._added_losses(formats, [shorter], sample.pilot)[0] > allowed_here:
+                    break
+                formats = shorter
+        return formats
+
+    def _fit(self, base: Formats, sample: Sample, allowed: float) -> LossModel:
+        """A word's first trial is the length at which rounding ŝ would lose all that is allowed."""
+        bits = round(-math.log2(6 * self.allowed_error_power(sample)) / 2)
+        guesses = dict.fromkeys(fraction_parts(self.free), bits)
+        guesses |= dict.fromkeys(self._gamma_parts, 2 * bits)  # Γ holds powers, not amplitudes
+        return fit(base, guesses, self.floors, allowed, lambda trials: self._added_losses(base, trials, sample.pilot))
+
+    def _with_rare_drops(self, model: LossModel, formats: Formats, sample: Sample) -> LossModel:
+        """The model was fitted on a few drops. Now each word answers for what it loses in the worst of them all."""
+        worst = self._worst_drops(formats, sample)
+        alone = [part.with_bits(model.base, part.bits(formats)) for part in model.curves]
+        losses = np.array(self._added_losses(model.base, alone, worst)) * len(worst.drops) / len(sample.drops)
+        return model.losing_at_least(formats, dict(zip(model.curves, losses.tolist(), strict=True)))
+
+    def _worst_drops(self, formats: Formats, sample: Sample) -> Sample:
+        return sample.pick((-self.meter.one(formats, sample).loss).argsort()[: len(sample.pilot.drops)])
+
+    def _added_losses(self, formats: Formats, trials: Sequence[Formats], sample: Sample) -> list[float]:
+        before, *after = self.meter.measure((each, sample) for each in (formats, *trials))
+        return [math.inf if each.indefinite.any() else each.loss.mean() - before.loss.mean() for each in after]
+
+    def _utilisation(self, formats: Formats, hardest_first: Sequence[Sample]) -> float:
+        """The largest share of a limit at any point, with the margin; infinite if Γ stops being positive.
+
+        Once a point misses the limits, the easier ones are not measured.
+        """
+        most = 0.0
         for place, sample in enumerate(hardest_first):
-            pilot = self.meter.one(formats, sample.pilot)
-            if not self.limits.hold(pilot, -DECISIVE_MARGINS):
-                return False
-            is_clear = place > 0 and self.limits.hold(pilot, DECISIVE_MARGINS)
-            if not is_clear and not self.limits.hold(self.meter.one(formats, sample), SEARCH_MARGINS):
-                return False
-        return True
+            if place == 0 or not self.is_clear(formats, sample):
+                measured = self.meter.one(formats, sample)
+                used = math.inf if measured.indefinite.any() else self.limits.utilisation(measured, SEARCH_MARGINS)
+                most = max(most, used)
+            if most > 1:
+                break
+        return most
 
     def _in_need(self, formats: Formats, sample: Sample) -> list[Part]:
-        """Where one more bit helps most for its cost. A word at its widest shows that even where one bit would not."""
+        """Where one more bit helps most for its price. A word at its widest shows that even where one bit would not."""
         measured = self.meter.one(formats, sample)
         spare = {part: bits for part in self.parts if (bits := self._spare_bits(part, formats)) > 0}
         if measured.indefinite.any():  # any change may mend a rare failure by chance, so trials cannot tell its cause
-            return [part for part in spare if part.signal in GAMMA_SIGNALS and part.is_fraction]
-        worst = sample.pick((-measured.loss).argsort()[: len(sample.pilot.drops)])
-        now, *after = self._utilisations([formats, *(part.grown(formats, bits) for part, bits in spare.items())], worst)
-        gains = {
-            part: (now - used) / max(self.cost(part.grown(formats, 1)) - self.cost(formats), 1)
-            for part, used in zip(spare, after, strict=True)
-            if now - used >= (now - min(after)) / 4 > 0  # smaller gains may be chance
-        }
-        return [max(gains, key=gains.__getitem__)] if gains else list(spare)
+            return [part for part in spare if part in self._gamma_parts]
+        worst_drops = self.quick(self._worst_drops(formats, sample))
+        trials = [formats, *(part.grown(formats, bits) for part, bits in spare.items())]
+        now, *after = map(self.limits.utilisation, self.meter.measure((trial, worst_drops) for trial in trials))
+        gains = {part: now - used for part, used in zip(spare, after, strict=True)}
+        least_real_gain = max(gains.values(), default=0) / 4  # smaller ones may be chance
+        if least_real_gain <= 0:
+            return list(spare)
+        helpful = [part for part in spare if gains[part] >= least_real_gain]
+        return [max(helpful, key=lambda part: gains[part] / self._bit_price(part, formats))]
+
+    def _can_shrink(self, part: Part, formats: Formats) -> bool:
+        return part.bits(formats) > part.fewest_bits(formats, self.floors)
 
     def _spare_bits(self, part: Part, formats: Formats) -> int:
         in_word = getattr(self.widest, part.signal).width - getattr(formats, part.signal).width
         return min(part.bits(self.widest) - part.bits(formats), in_word)
-
-    def _utilisations(self, candidates: Sequence[Formats], sample: Sample) -> list[float]:
-        return [self.limits.utilisation(m) for m in self.meter.measure((formats, sample) for formats in candidates)]

@@ -5,11 +5,14 @@ from collections.abc import Iterable, Mapping
 
 from fxq.errors import FxqError
 from fxq.fixedpoint.format import Format
+from fxq.hardware.cost.dsp import DEFAULT_DSP, read_dsp
+from fxq.hardware.sizing.choices import leave_reach_open
 from fxq.hardware.sizing.design import WordSizing
 from fxq.hardware.sizing.limits import Limits
 from fxq.hardware.sizing.memory import MemorySizing, size_memory
 from fxq.hardware.sizing.meter import LossMeter
 from fxq.hardware.sizing.pins import read_pins
+from fxq.hardware.sizing.target import Target
 from fxq.hardware.sizing.words import size_words
 from fxq.scenarios.scenario import Scenario
 from fxq.sweeps.sweep import Progress
@@ -26,16 +29,21 @@ def size(
     max_evm: float | str | None = None,
     pin: Mapping[str, Format | str | int] | None = None,
     target_se: float | None = None,
+    target_evm: float | str | None = None,
+    dsp: str | tuple[int, int] = DEFAULT_DSP,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> WordSizing | MemorySizing:
-    """Find the word lengths for a loss or an EVM, or the memory for an SE, as `fxq size` does.
+    """Find the word lengths for a loss, the memory for a target, or both, as `fxq size` does.
 
     With `max_loss`, `max_evm` or both, it finds one cheap set of formats that holds at every scenario, and confirms
     it on other drops. The loss of a drop is its SE in float arithmetic minus its SE with the formats. The scenarios'
-    own formats give only their rounding and overflow modes. With `target_se`, it finds each scenario's smallest
-    memory, and picks the smallest of those.
+    own formats give only their rounding and overflow modes.
+
+    With `target_se` or `target_evm`, it finds the smallest memory. Scenarios that differ in their channel or their
+    number of users are conditions, and the memory covers them all. Other differences are choices, and the one that
+    needs least memory is taken. A target together with a limit on the words finds both, and confirms both.
 
     Args:
         scenarios: One scenario, or a sweep such as `scenario.vary(snr=[0, 15, 30])`. On a flat channel `samples=256`,
@@ -45,12 +53,14 @@ def size(
         max_evm: The limit on the EVM of QAM symbols, such as 0.08 or "8%".
         pin: Words that are not to be sized: a format such as `{"adc": "Q3.9"}`, or a width such as `{"gain": 18}`.
         target_se: The SE per user to reach, in bit/s/Hz.
+        target_evm: The EVM of QAM symbols to reach.
+        dsp: The device's DSP blocks, as for `cost`. The words are made cheap in those.
         jobs, scheduler, progress: As for `sweep`.
 
     Returns:
         An object with `scenarios`, which are sized and ready for `sweep` and `export`, and `as_row()`, which gives
         all figures as `fxq size --json` prints them. For word lengths it also has `formats`, a `Format` for each
-        signal, and `link_snr`, the range in dB that they were sized at. For a memory it has `memory`.
+        signal, and `link_snr`, the range in dB that they were sized at. With a target it has `memory`.
 
     Raises:
         FxqError: If the limit cannot be met. The message names the point, and the pin that is in the way.
@@ -63,18 +73,29 @@ def size(
     points = list(scenarios) if isinstance(scenarios, Iterable) else [scenarios]
     if not points or not all(isinstance(point, Scenario) for point in points):
         raise FxqError("size takes a Scenario or a list of them; read a file with load_scenarios")
-    limits = Limits(_positive("--max-loss", max_loss), _positive("--percentile", percentile), _evm(max_evm))
-    target, pins = _positive("--target-se", target_se), read_pins(pin or {})
-    if bool(limits.max_loss or limits.max_evm) == bool(target):
-        raise FxqError("give either --max-loss BITS or --max-evm EVM for word lengths, or --target-se SE for a memory")
-    if limits.percentile and not (limits.max_loss and 1 <= limits.percentile <= MAX_PERCENTILE):
-        raise FxqError(f"--percentile refines --max-loss; give both, with a percentile from 1 to {MAX_PERCENTILE}")
-    if target and pins:
-        raise FxqError("--pin is for sizing word lengths; with --target-se use --format")
+    limits = Limits(_positive("--max-loss", max_loss), _percentile(percentile), _evm("--max-evm", max_evm))
+    goals = _positive("--target-se", target_se), _evm("--target-evm", target_evm)
+    target, pins, blocks = Target(*goals) if any(goals) else None, read_pins(pin or {}), read_dsp(dsp)
+    sizes_words = bool(limits.max_loss or limits.max_evm)
+    if limits.percentile and not limits.max_loss:
+        raise FxqError("--percentile refines --max-loss; give both")
+    if not (sizes_words or target):
+        raise FxqError(
+            "give either --max-loss BITS or --max-evm EVM for word lengths,"
+            " or --target-se SE or --target-evm EVM for a memory, or one of each for both"
+        )
+    if pins and not sizes_words:
+        raise FxqError("--pin is for sizing word lengths; with a target alone use --format, or add --max-loss")
     with Workers(jobs, scheduler) as workers:
-        if target:
-            return size_memory(points, target, workers, progress)
-        return size_words(points, limits, pins, LossMeter(workers, progress))
+        if target and not sizes_words:
+            return size_memory(points, target, workers, progress, leave_reach_open(points))
+        return size_words(points, limits, pins, blocks, target, LossMeter(workers, progress))
+
+
+def _percentile(value: float | None) -> float | None:
+    if (number := _positive("--percentile", value)) and not 1 <= number <= MAX_PERCENTILE:
+        raise FxqError(f"--percentile is {number:g}; give one from 1 to {MAX_PERCENTILE}, which drops can still show")
+    return number
 
 
 def _positive(name: str, value: float | str | None) -> float | None:
@@ -89,8 +110,8 @@ def _positive(name: str, value: float | str | None) -> float | None:
     return number
 
 
-def _evm(value: float | str | None) -> float | None:
+def _evm(name: str, value: float | str | None) -> float | None:
     """A fraction. An EVM of 100% is no limit, so a number from 1 up can only be in percent."""
     in_percent = isinstance(value, str) and value.strip().endswith("%")
-    number = _positive("--max-evm", str(value).strip()[:-1] if in_percent else value)
+    number = _positive(name, str(value).strip()[:-1] if in_percent else value)
     return number / 100 if number and (in_percent or number >= 1) else number

@@ -1,0 +1,51 @@
+"""DSP blocks, RAM and link as one number, which `fxq size` makes small."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from fxq.hardware.cost.cost import link_rate
+from fxq.hardware.cost.data_path import stages
+from fxq.hardware.cost.dsp import Dsp
+from fxq.scenarios.setup import Setup
+from fxq.storage.ram import Hardware
+
+# What one DSP block is worth: about the proportions in which a Lattice ECP5-5G 85k has the three.
+RAM_BITS_PER_BLOCK = 24 * 1024
+LINK_RATE_PER_BLOCK = 128e6
+
+
+class Price(NamedTuple):
+    """Figures of `fxq cost`. The last three only describe the design, and are no part of the `total`."""
+
+    dsp_blocks: int
+    ram_bits: int
+    link_rate: float
+    multiplier_cells: int  # an a-bit by b-bit multiplier has a·b one-bit adders
+    register_bits: int  # the tables and the working buffers
+    link_bits: float  # for each vector
+
+    @classmethod
+    def of(cls, setup: Setup, hardware: Hardware, dsp: Dsp) -> "Price":
+        products = [(stage, stage.operands) for stage in stages(hardware, dsp) if stage.operands]
+        overhead, link = hardware.overhead_bits, link_rate(setup)
+        return cls(
+            dsp_blocks=sum(stage.dsp_blocks for stage, _ in products),
+            ram_bits=hardware.sample_bits + overhead,
+            link_rate=link,
+            multiplier_cells=sum(stage.multipliers * a * b for stage, (a, b) in products),
+            register_bits=overhead,
+            link_bits=link * setup.symbol_time / setup.scenario.subcarriers,
+        )
+
+    @classmethod
+    def of_any(cls, prices: Iterable["Price"]) -> "Price":
+        """Of a chip that can be any of these APs."""
+        return cls(*map(max, zip(*prices, strict=True)))
+
+    @property
+    def total(self) -> float:
+        """In DSP blocks."""
+        return self.dsp_blocks + self.ram_bits / RAM_BITS_PER_BLOCK + self.link_rate / LINK_RATE_PER_BLOCK
+
+    def as_row(self) -> dict[str, Any]:
+        return self._asdict() | {"total": self.total}
