@@ -1,7 +1,7 @@
 import click
 from threadpoolctl import threadpool_limits
 
-from benchmarks import commands, drop, limits, quantizers, rls, synthesis
+from benchmarks import commands, drop, dsp_families, limits, quantizers, rls, sizing, synthesis
 from fxq.report.terminal import print_json, print_table, progress_bar
 
 # Commands go first: a child process starts with its parent's peak memory as its own.
@@ -13,6 +13,8 @@ GROUPS = {
     "quantizers": quantizers.measure,
     "drop": drop.measure,
     "limits": limits.measure,
+    "sizing": sizing.measure,
+    "dsp-families": dsp_families.measure,
     "synthesis": synthesis.predictions,
     "place-and-route": synthesis.clock_rate,
 }
