@@ -12,7 +12,6 @@ from fxq.cli.main import HELP_OPTIONS, execute
 from fxq.errors import choose
 from fxq.scenarios.scenario import Scenario
 
-
 Case = dict[str, Any]  # settings that change BAND
 
 

@@ -35,6 +35,8 @@ def print_results(results: Sequence[Result], losses: Sequence[Estimate] = ()) ->
         print("The loss is against float arithmetic with the default formats, on the same drops.")
     elif any(map(_is_bit_metric, results)):
         print("With QAM, SE is the bit-metric rate. The model and the unlimited SE are those of Gaussian symbols.")
+    if not losses and any(map(_moves, results)):
+        print("The model and the unlimited SE take what tables miss for white noise. --memory inf measures it.")
 
 
 def results_table(results: Sequence[Result], losses: Sequence[Estimate] = ()) -> tuple[str, dict[str, list[Any]]]:
@@ -122,6 +124,12 @@ def _stores_nothing(result: Result) -> bool:
     scenario = result.scenario
     is_limited = scenario.memory not in ("0", "inf") and scenario.aps != 1
     return is_limited and scenario.scheme in REAL_SCHEMES and not result.memory_used
+
+
+def _moves(result: Result) -> bool:
+    scenario = result.scenario
+    has_wide_tables = scenario.channels is not None and (scenario.coherence_subcarriers or 1) > 1
+    return has_wide_tables or scenario.delay_spread is not None or scenario.doppler is not None
 
 
 def _is_bit_metric(result: Result) -> bool:
