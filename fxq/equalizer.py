@@ -1,6 +1,5 @@
 """`fxq.equalize`: the bit-true receiver inside a user's own link."""
 
-import logging
 from collections import deque
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fxq.emulation.emulator import Emulator
-from fxq.emulation.recording import Recording
+from fxq.emulation.recording import Recording, notice
 from fxq.scenarios.scenario import Scenario
 
 
@@ -22,11 +21,12 @@ def equalize(
 
     Args:
         scenario: The receiver: its memory, scheme, topology and formats. The arrays give the sizes, the number of
-            subcarriers among them. `coherence_subcarriers` share a table, which is 1 by default.
+            subcarriers among them. `coherence_subcarriers` share a table, which is 1 by default. Under
+            `side_information="earlier"`, the band's mean Γ of this h stands in for that of an earlier time.
         y: The samples, (…, subcarrier, AP, antenna), in any unit.
         h: The channel as the receiver knows it, (subcarrier, AP, antenna, user), in the same unit.
         noise_variance: The power of a complex sample's noise, with what h misses of the true channel. One number,
-            or an array that broadcasts to (subcarrier, AP, antenna).
+            or three axes that broadcast to (subcarrier, AP, antenna).
         export: A folder for the golden vectors of these samples, as `fxq.export` writes them.
 
     Returns:
@@ -50,7 +50,9 @@ def equalize(
         unbiased, variances = expected.unbias(emulator.estimates(last, band.vectors))
         estimates.append(unbiased.T)
     if not emulator.stays_positive:
-        logging.getLogger("fxq").warning("Γ stopped being positive; widen the gamma and work formats")
+        notice("Γ stopped being positive; widen the gamma and work formats")
+    if not any(ap.memory.bits for ap in emulator.aps.values()):
+        notice("nothing fits in this memory, so all estimates are 0; give the APs more")
     shape = band.vectors, recording.setup.users
     symbols = np.array(estimates[: np.prod(recording.leading_shape, dtype=int)])
     return symbols.reshape(*recording.leading_shape, *shape), np.broadcast_to(variances.T, shape).copy()

@@ -98,3 +98,16 @@ def test_bad_input_is_explained(link, change, message):
 def test_a_formula_takes_no_samples(link):
     with pytest.raises(fxq.FxqError, match="is a formula"):
         fxq.equalize(fxq.Scenario(scheme="vc-model"), *link[:2], NOISE)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"memory": "1KB", "memory_holds": "all"}, "nothing fits"),
+        ({"coherence_subcarriers": 12}, "lower coherence_subcarriers"),
+        ({"aps": 32}, "4 aps, not the scenario's 32"),
+    ],
+)
+def test_a_scenario_that_does_not_suit_the_arrays_draws_a_notice(link, settings, message, caplog):
+    fxq.equalize(fxq.Scenario(**settings), *link[:2], NOISE)
+    assert message in caplog.text

@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,9 @@ _OF_THE_CHANNEL = (
 )
 HEADROOM = 1e4  # times an antenna's deviation; any ADC has clipped long before, and float32 still holds it
 FAR = 4  # the ratio of powers, either way, that draws a notice
+MOST_MISS = 0.1  # of a link's power
 LEAST_EVIDENCE, PROBED_SUBCARRIERS = 32, 64
+notice = logging.getLogger("fxq").warning
 
 
 class Recording(Drop):
@@ -35,6 +38,8 @@ class Recording(Drop):
         _check_snr(channel)
         _doubt_powers(self._received, channel)
         super().__init__(_setup_for(scenario, channel, len(self._received)), 0)
+        if (missed := self.channels.missed.mean()) > FAR and missed > MOST_MISS * np.mean(np.abs(channel) ** 2):
+            notice(f"what a table misses of h is {missed:.2g} times the noise; lower coherence_subcarriers")
 
     def symbols(self, start: int) -> np.ndarray:
         return np.zeros((self.setup.users, self.setup.band.vectors), np.complex64)
@@ -58,6 +63,9 @@ def _setup_for(scenario: Scenario, channel: np.ndarray, symbols: int) -> Setup:
         raise FxqError(f"a {type(scenario).__name__} is no Scenario; give one, such as fxq.Scenario(memory='64KB')")
     subcarriers, aps, antennas, users = channel.shape
     sizes: dict[str, Any] = {"subcarriers": subcarriers, "aps": aps, "antennas": aps * antennas, "users": users}
+    for name, size in sizes.items():
+        if (own_size := getattr(scenario, name)) not in (size, SETTINGS[name].default):
+            _say_once(f"the arrays have {size} {name}, not the scenario's {own_size}; its memory now serves those")
     sized = replace(scenario, **sizes)
     defaults: dict[str, Any] = {name: SETTINGS[name].default for name in _OF_THE_CHANNEL}
     own = replace(sized, **defaults, channels=channel, axes="subcarrier,ap,antenna,user", power="1 mW", noise="1 mW")
@@ -68,6 +76,12 @@ def _setup_for(scenario: Scenario, channel: np.ndarray, symbols: int) -> Setup:
     hardware = hardware_of(set_up(sized)) if setup.holds_all else None
     samples = max(symbols * subcarriers, 2)  # a scenario has at least two
     return replace(setup, scenario=replace(setup.scenario, samples=samples), hardware=hardware)
+
+
+@cache
+def _say_once(message: str) -> None:
+    """For what every call of a long simulation would repeat."""
+    notice(message)
 
 
 def _numbers(name: str, given: Any) -> np.ndarray:
@@ -96,14 +110,15 @@ def _check_shapes(y: np.ndarray, h: np.ndarray) -> None:
 
 def _noise_variance(given: Any, shape: tuple[int, ...]) -> np.ndarray:
     values = _numbers("noise_variance", given)
+    fits = values.ndim == 3 and all(own in (1, size) for own, size in zip(values.shape, shape, strict=True))
+    if values.size != 1 and not fits:  # fewer axes would broadcast along the antennas, whatever was meant
+        raise FxqError(
+            f"noise_variance has the shape {values.shape}; give one number, or three axes that broadcast to"
+            f" (subcarrier, AP, antenna) = {shape}; of a covariance matrix, give the diagonal"
+        )
     if values.imag.any() or not (values.real > 0).all():
         raise FxqError("noise_variance is not a positive real number; give the power of a complex sample, not in dB")
-    if values.ndim not in (0, 3) and values.size > 1:  # it would broadcast along the antennas, whatever was meant
-        raise FxqError(f"noise_variance has the shape {values.shape}; give one number, or (subcarrier, AP, antenna)")
-    try:
-        return np.broadcast_to(values.real.item() if values.size == 1 else values.real, shape)
-    except ValueError:
-        raise FxqError(f"noise_variance has the shape {values.shape}, which does not broadcast to {shape}") from None
+    return np.broadcast_to(values.real if fits else values.real.item(), shape)
 
 
 def _check_snr(channel: np.ndarray) -> None:
@@ -122,7 +137,7 @@ def _doubt_powers(received: np.ndarray, channel: np.ndarray) -> None:
     matrices = channel[::step].reshape(-1, math.prod(channel.shape[1:3]), channel.shape[3])
     samples = received[:, ::step].reshape(len(received), *matrices.shape[:2]).transpose(1, 2, 0)
     probed, antennas, users = matrices.shape
-    vectors, notice = probed * len(received), logging.getLogger("fxq").warning
+    vectors = probed * len(received)
     with np.errstate(over="ignore", invalid="ignore"):
         power = np.mean(np.abs(samples) ** 2) / (1 + users * np.mean(np.abs(matrices) ** 2))
         if vectors >= LEAST_EVIDENCE and not 1 / FAR <= power <= FAR:
