@@ -31,7 +31,7 @@ def options_of(setup: Setup) -> Options:
     coding = scenario.packing == "whole-bit", scenario.states, setup.across_band, setup.bounds
     shares_pilots = (scenario.pilots or setup.users) < setup.users
     fades = math.inf if setup.file else setup.motion.fades  # a file's mean is that of the very channels in use
-    knowledge = shares_pilots, fades if setup.plans_from_earlier_gamma else None
+    knowledge = shares_pilots, fades if setup.plans_from_earlier_gamma else None, setup.moves
     return Options(setup.formats, setup.band, *coding, CodeSize(), scenario.adc_bits, *knowledge)
 
 

@@ -6,6 +6,7 @@ a plain one, whichever tells more about what is still unknown.
 
 import numpy as np
 
+from fxq.storage import codes
 from fxq.storage.allocation import allocate
 from fxq.storage.codes import Coding, Menu
 from fxq.storage.failure_margin import Margin, margin_for
@@ -62,7 +63,8 @@ def _mix(
     bits = np.concatenate([plain.bits, lattices.bits])
     by_cost = bits.argsort(kind="stable")
     noise = np.concatenate([plain_noise, modulo_noise], axis=2).take(by_cost, axis=2)
-    choices = by_cost[allocate(site, unknown, np.ones(unknown.shape), noise, bits[by_cost])]
+    signals = _signals(site, components.powers, unknown)
+    choices = by_cost[allocate(site, signals, np.ones(unknown.shape), noise, bits[by_cost])]
     return _coding(choices, steps, plain, lattices), margin
 
 
@@ -81,11 +83,21 @@ def _coding(choices: np.ndarray, steps: np.ndarray, plain: Menu, lattices: Latti
     first_lattice = len(plain.codes)
     is_modulo = choices >= first_lattice
     chosen = choices[is_modulo] - first_lattice
-    codes, places, modulo_responses = lattices.coding(chosen, steps[*is_modulo.nonzero(), chosen])
+    shifted, places, modulo_responses = lattices.coding(chosen, steps[*is_modulo.nonzero(), chosen])
     responses = plain.responses.take(choices, axis=0, mode="clip")
     responses[is_modulo] = modulo_responses
     choices[is_modulo] = first_lattice + places
-    return Coding([*plain.codes, *codes, *lattices.codes], choices, responses)
+    return Coding([*plain.codes, *shifted, *lattices.codes], choices, responses)
+
+
+def _signals(site: Site, powers: np.ndarray, unknown: np.ndarray) -> np.ndarray:
+    """The power that each cell is weighed by. Across a band, at most that of plain codes: a leaf's Γ knows no other AP.
+
+    A still channel with the current Γ goes without that limit, and so keeps the figures of earlier releases.
+    """
+    options = site.options
+    is_limited = options.across_band and (options.earlier_fades or options.moves)
+    return np.minimum(unknown, codes.NEW_SHARE * powers) if is_limited else unknown
 
 
 def _prediction_errors(site: Site, powers: np.ndarray, unknown: np.ndarray) -> np.ndarray:

@@ -34,6 +34,7 @@ class Options(NamedTuple):
     adc_bits: int | None = None  # of a mid-rise ADC
     shares_pilots: bool = False  # whether some users send the same pilot
     earlier_fades: float | None = None  # if a writer's Γ is only an earlier mean: the independent channels in that
+    moves: bool = False  # whether the channel changes under a table
     is_blind: bool = False  # whether the writer must do without CSI
 
     @property
