@@ -15,7 +15,8 @@ from fxq.storage.codes import Code
 from fxq.storage.site import CodeSize
 
 CODE_NUMBER_BITS = 12  # a row's kind of coder, field width and modulo shift
-# The clocks, and so the vectors, for which a place stays taken in a pipeline that never stalls.
+# The clocks, and so the vectors, for which a place stays taken in a pipeline that never stalls. The last two
+# vary a little with the sizes; a test compares them with the RTL.
 TABLE_CLOCKS, GAIN_CLOCKS, SAMPLE_CLOCKS = 8, 30, 36
 
 
@@ -147,37 +148,51 @@ class Hardware(NamedTuple):
         return budget if 2 * budget <= widest else (left - symbol * widest) / (waiting - symbol)
 
     @property
-    def tables(self) -> dict[str, int]:
-        """The bits of each table. An entry serves one coherence block, and has room for all rows.
-
-        What the reader needs of the CSI waits with the samples. Gains and weights are made when the estimate is due.
-        """
+    def entry_bits(self) -> dict[str, int]:
+        """The bits of one entry of each table. An entry serves one coherence block, and has room for all rows."""
         needs, formats, rows, users = self.needs, self.needs.formats, self.rows, self.needs.users
 
         def scaled(count: int, reals: int, width: int) -> int:
             return count * (needs.exponent_bits + reals * width) if reals else 0
 
-        def entries(blocks: int, clocks: int = TABLE_CLOCKS) -> int:
-            return blocks + 2 + clocks // (needs.vectors // needs.blocks)
-
         antenna_numbers = rows * max((needs.antennas - 1).bit_length(), 1)
         basis = scaled(rows, 2 * needs.antennas, formats.basis.width) if self.rotates else antenna_numbers
-        channel = scaled(rows, 2 * users, formats.channel.width)
-        gain = rows * needs.exponent_bits + scaled(users, 2 * rows, formats.gain.width)
-        weights = scaled(needs.merges * users, 4 * users, formats.gain.width)
-        # A row holds every table of its codes, or just one for each block in flight if that is less.
-        levels = min(self.coders.table_words, max(needs.blocks_in_flight, 2) * self.coders.most_table_words)
         return _without_zeros(
             {
-                "basis" if self.rotates else "antenna numbers": entries(needs.blocks) * basis,
-                "code numbers": (entries(needs.blocks) + entries(needs.blocks_in_flight)) * rows * CODE_NUMBER_BITS,
-                "channel": entries(needs.blocks_in_flight) * channel,
-                "noise variances": needs.blocks_in_flight * scaled(rows, 1, formats.channel.width),
-                "gain": entries(needs.blocks, GAIN_CLOCKS) * gain,
-                "merge weights": entries(needs.blocks) * weights,
-                "levels and codebooks": rows * levels * self.source_width,
+                "basis" if self.rotates else "antenna numbers": basis,
+                "code numbers": rows * CODE_NUMBER_BITS,
+                "channel": scaled(rows, 2 * users, formats.channel.width),
+                "noise variances": scaled(rows, 1, formats.channel.width),
+                "gain": rows * needs.exponent_bits + scaled(users, 2 * rows, formats.gain.width),
+                "merge weights": scaled(needs.merges * users, 4 * users, formats.gain.width),
             }
         )
+
+    @property
+    def tables(self) -> dict[str, int]:
+        """The bits of each table.
+
+        What the reader needs of the CSI waits with the samples. Gains and weights are made when the estimate is due.
+        """
+        needs = self.needs
+
+        def with_spares(blocks: int, clocks: int = TABLE_CLOCKS) -> int:
+            return blocks + 2 + clocks // (needs.vectors // needs.blocks)
+
+        one_set, in_flight = with_spares(needs.blocks), with_spares(needs.blocks_in_flight)
+        entries = {
+            "basis": one_set,
+            "antenna numbers": one_set,
+            "code numbers": one_set + in_flight,
+            "channel": in_flight,
+            "noise variances": needs.blocks_in_flight,
+            "gain": with_spares(needs.blocks, GAIN_CLOCKS),
+            "merge weights": one_set,
+        }
+        # A row holds every table of its codes, or just one for each block in flight if that is less.
+        levels = min(self.coders.table_words, max(needs.blocks_in_flight, 2) * self.coders.most_table_words)
+        by_block = {name: entries[name] * bits for name, bits in self.entry_bits.items()}
+        return by_block | _without_zeros({"levels and codebooks": self.rows * levels * self.source_width})
 
     @property
     def buffers(self) -> dict[str, int]:
