@@ -1,4 +1,4 @@
-"""Words as `$readmemh` and `$readmemb` take them, and as simulators write them."""
+"""Words as `$readmemh` and `$readmemb` take them, and as simulators write them, also in decimal."""
 
 import io
 import re
@@ -23,6 +23,10 @@ _TOKEN = re.compile(r"@[0-9a-f][0-9a-f_]*|[0-9a-fxz?][0-9a-fxz?_]*")
 # In Verilog, 0x1f is four digits of which one is unknown. It is C's prefix only if every word has it.
 _WORD_WITHOUT_PREFIX = re.compile(r"(?<!\S)(?!@|0x[0-9a-f]|0(?!\S))\S")
 _BINARY_TEXT = re.compile(r"(?:\s|@\S*+|[01xz?_])*+")
+_DECIMAL_TEXT = re.compile(r"(?:\s++|@\S*+|-?[0-9][0-9_]{0,30}+(?!\S)|[xz](?!\S))*+")
+_MTI_HEADER = re.compile(r"format=mti addressradix=(\w)\w* dataradix=(\w)")
+_MTI_ADDRESS_BASES = {"h": 16, "d": 10}
+_MTI_DATA_BASES = {"h": 16, "b": 2, "s": 2, "d": 10, "u": 10}  # s is symbolic, u unsigned
 _KNOWN = str.maketrans("xz?", "000", "_")
 _UNKNOWN = {base: str.maketrans("0123456789abcdefxz?", "0" * 16 + f"{base - 1:x}" * 3, "_") for base in (2, 16)}
 
@@ -46,8 +50,7 @@ def read_dump(path: Path, signal: Signal) -> Dump:
 
 def parse_dump(text: str, path: Path, signal: Signal) -> Dump:
     size, width = signal.size, signal.format.width
-    text = _without_comments(text)
-    base = 2 if _is_binary(text, width) else 16
+    text, base = _as_readmem_text(text, path, width)
     patterns, unknown = np.full(size, MISSING), np.zeros(size, np.int64)
     address = surplus = longest = 0
     for line, token in _tokens(text, path):
@@ -71,6 +74,50 @@ def parse_dump(text: str, path: Path, signal: Signal) -> Dump:
         address += 1
     _refuse_packed(path, signal, patterns[patterns != MISSING], longest * (base.bit_length() - 1))
     return Dump(patterns, unknown, surplus)
+
+
+def _as_readmem_text(text: str, path: Path, width: int) -> tuple[str, int]:
+    """The dump without comments, as `$readmemh` or `$readmemb` would take it, and the base of its words."""
+    header, text = _MTI_HEADER.search(text[:1000]), _without_comments(text)
+    if not header:
+        base = 2 if _is_binary(text, width) else 10 if _is_decimal(text, width) else 16
+    elif header[1] in _MTI_ADDRESS_BASES and header[2] in _MTI_DATA_BASES:
+        text, base = _with_address_marks(text, _MTI_ADDRESS_BASES[header[1]]), _MTI_DATA_BASES[header[2]]
+    else:
+        raise FxqError(f"{path} is in a radix that fxq does not read; save it with mem save -format hex")
+    return (_in_hexadecimal(text, width), 16) if base == 10 else (text, base)
+
+
+def _with_address_marks(text: str, base: int) -> str:
+    """In the format mti of Questa and ModelSim, a line starts with "address:", and addresses may run downward."""
+    line = re.compile(rf"^[ \t]*([{'0123456789abcdef'[:base]}]{{1,10}}):(.*)", re.MULTILINE)
+    starts = [int(address, base) for address, _ in line.findall(text)]
+    step = -1 if starts and starts[0] > 0 and starts[-1] <= starts[0] else 1
+
+    def marked(match: re.Match[str]) -> str:
+        return " ".join(f"@{int(match[1], base) + step * n:x} {word}" for n, word in enumerate(match[2].split()))
+
+    return line.sub(marked, text)
+
+
+def _is_decimal(text: str, width: int) -> bool:
+    """Nothing but decimal digits, and a sign or a word that is too long to be hexadecimal but fits as decimal."""
+    if not _DECIMAL_TEXT.fullmatch(text):
+        return False
+    words = re.findall(r"(?<!\S)[0-9]+", text.replace("_", ""))
+
+    def all_fit(base: int) -> bool:
+        return not any(_without_extension(int(word, base), width) >> width for word in words)
+
+    return "-" in text or (not all_fit(16) and all_fit(10))
+
+
+def _in_hexadecimal(text: str, width: int) -> str:
+    def digits(match: re.Match[str]) -> str:
+        word = int(match[0].replace("_", ""))
+        return f"{word % (1 << max(width, (~word).bit_length() + 1)) if word < 0 else word:x}"
+
+    return re.sub(r"(?<!\S)-?[0-9][0-9_]{0,30}(?!\S)", digits, text)
 
 
 def _refuse_packed(path: Path, signal: Signal, words: np.ndarray, bits: int) -> None:
