@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -102,11 +102,6 @@ class Memory:
         first = len(self._runs)
         self._runs += runs
         return slice(first, len(self._runs))
-
-    @property
-    def syndromes(self) -> Any:
-        """The export's name for the trailer."""
-        return self.trailers[0] if self.trailers else None
 
     @property
     def source(self) -> str:

@@ -10,8 +10,10 @@ from fxq.fixedpoint.modes import OVERFLOWS, ROUNDINGS
 from fxq.fixedpoint.signals import SCALED_SIGNALS
 from fxq.hardware.export.layout import Design, Shape
 from fxq.quantizers.catalogue import CODERS, describe, table_of
+from fxq.quantizers.syndrome import Syndromes
 from fxq.storage.memory import Memory
 
+KINDS = ["word", "scalar", "modulo"]  # the coders of the RTL, as its table ports number them
 Constants = dict[str, int | list[int] | bytes]
 
 
@@ -19,6 +21,7 @@ def design_constants(design: Design, channels: str | os.PathLike | None) -> Cons
     constants = _numbered("ROUND", list(ROUNDINGS)) | _numbered("OVERFLOW", list(OVERFLOWS))
     constants |= _numbered("CODER", list(CODERS))
     del constants["CODER_SYNDROME"]  # an AP that uses it brings it along, so that other exports stay as released
+    constants |= _numbered("KIND", KINDS)
     for signal, format in design.formats.items():
         name = signal.upper()
         constants |= {f"{name}_WIDTH": format.width, f"{name}_ROUNDING": list(ROUNDINGS).index(format.rounding)}
@@ -44,7 +47,7 @@ def ap_constants(number: int, shape: Shape, memory: Memory) -> Constants:
         columns["vectors"] = [section.vectors for section in memory.sections]
     constants: Constants = {"NUMBER": number, "SECTIONS": len(coders)}
     constants |= {name.upper(): int(value) for name, value in shape._asdict().items()}
-    if syndromes := memory.syndromes:
+    for syndromes in (trailer for trailer in memory.trailers if isinstance(trailer, Syndromes)):
         constants |= {"CODER_SYNDROME": list(CODERS).index("syndrome"), "SYNDROME_FIRST_BIT": sum(memory.section_bits)}
         constants |= {"SYNDROME_WORDS": syndromes.words, "SYNDROME_SIZES": [code.size for code in syndromes.codes]}
     # Neither language has empty arrays.

@@ -16,14 +16,15 @@ from fxq.files.output import write_atomically
 from fxq.files.text import read_text
 
 MANIFEST, FORMAT = "manifest.json", "fxq-export"
-VERSIONS = 1, 2
+VERSIONS = 1, 2, 3
 MAX_FILE_BYTES = 1 << 30
-_OWN_PLACES = ("fxq_*", "*.sh", "ap[0-9]*/*", "rtl/*", "bench/*")
+_OWN_PLACES = ("fxq_*", "*.sh", "ap[0-9]*/*", "drop[0-9]*/ap[0-9]*/*", "rtl/*", "bench/*")
 _COMMENT_MARKS = {".hex": "//", ".sv": "//", ".h": "//", ".coe": ";", ".mif": "--", ".vlt": "//", ".sh": "#"}
 
 
-def ap_folder(number: int) -> str:
-    return f"ap{number}"
+def ap_folder(number: int, drop: int | None = None) -> str:
+    """Only an export of several drops has a folder for each."""
+    return f"ap{number}" if drop is None else f"drop{drop}/ap{number}"
 
 
 def replace_export(folder: Path, files: Mapping[str, Callable[[], str]], manifest: dict[str, Any]) -> dict[str, Any]:
@@ -32,7 +33,7 @@ def replace_export(folder: Path, files: Mapping[str, Callable[[], str]], manifes
     try:
         _remove_export(folder)
         for subfolder in {(folder / name).parent for name in files}:
-            subfolder.mkdir(exist_ok=True)
+            subfolder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise FxqError(f"cannot replace {error.filename} ({error.strerror}); choose another folder") from error
     checksums = {}
@@ -47,7 +48,8 @@ def require_room(folder: Path, *names: str) -> None:
     """Refuse to write these files, or the manifest, over anything that fxq did not write."""
     for name in (MANIFEST, *names):
         path = folder / name
-        blocked = path.parent if _is_there(path.parent) and not path.parent.is_dir() else None
+        parents = (folder / parent for parent in reversed(Path(name).parents))
+        blocked = next((parent for parent in parents if _is_there(parent) and not parent.is_dir()), None)
         if blocked or (_is_there(path) and not _is_ours(folder, name)):
             raise FxqError(f"{blocked or path} is not from fxq export; move it away, or choose another folder")
 
@@ -120,8 +122,9 @@ def _remove_export(folder: Path) -> None:
     """The manifest goes first: without it, what is left does not pass for an export."""
     (folder / MANIFEST).unlink(missing_ok=True)
     for path in [path for pattern in _OWN_PLACES for path in folder.glob(pattern)]:
-        if _is_ours(folder, path.relative_to(folder).as_posix()):
+        name = path.relative_to(folder)
+        if _is_ours(folder, name.as_posix()):
             path.unlink()
-            if path.parent != folder:
-                with suppress(OSError):  # it holds more files
-                    path.parent.rmdir()
+            with suppress(OSError):  # a folder holds more files
+                for parent in name.parents[:-1]:
+                    (folder / parent).rmdir()

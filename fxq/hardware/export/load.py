@@ -24,6 +24,11 @@ class ExportedAp(NamedTuple):
     number: int
     shape: Shape
     sections: list[dict[str, Any]]
+    drop: int | None  # in an export of several
+
+    @property
+    def place(self) -> str:
+        return ap_folder(self.number, self.drop)
 
     @property
     def signals(self) -> dict[str, Signal]:
@@ -31,7 +36,7 @@ class ExportedAp(NamedTuple):
 
     def words(self, signal: Signal) -> np.ndarray:
         """The signal's words, with its axes."""
-        shape, name = tuple(signal.axes.values()), f"{ap_folder(self.number)}/{signal.name}.hex"
+        shape, name = tuple(signal.axes.values()), f"{self.place}/{signal.name}.hex"
         if not signal.size:
             return np.zeros(shape, np.int64)
         with explaining_damage(self.folder / name):
@@ -74,8 +79,8 @@ class ExportedAp(NamedTuple):
         return numbers
 
 
-def load(folder: str | Path) -> dict[int, ExportedAp]:
-    """The exported APs by number, each after those that send to it."""
+def load(folder: str | Path) -> list[ExportedAp]:
+    """The exported APs, drop by drop, and each after those that send to it."""
     folder = Path(folder)
     manifest = read_manifest(folder)
     with explaining_damage(folder / MANIFEST):
@@ -84,14 +89,15 @@ def load(folder: str | Path) -> dict[int, ExportedAp]:
         formats = Formats(**{signal: Format.parse(texts[signal]) for signal in SIGNALS})
         design = Design(formats, bool(sizes.pop("square_root")), **_counts(sizes, least=1))
         formats.require_exact(design.antennas, design.users, design.square_root)
-        aps = {}
+        aps = []
         for record in manifest["aps"]:
             sizes, number = dict(record["shape"]), int(record["number"])
             shape = Shape(rotates=bool(sizes.pop("rotates")), **_counts(sizes, least=0))
             too_many = shape.components > design.antennas or shape.arrivals > len(checksums)
             if too_many or word_count(design, shape._replace(levels=0)) > 2 * MAX_WORDS:
                 raise ValueError(f"the sizes of AP {number} are impossible")
-            aps[number] = ExportedAp(folder, checksums, design, number, shape, record["sections"])
+            drop = int(record["drop"]) if "drop" in record else None
+            aps.append(ExportedAp(folder, checksums, design, number, shape, record["sections"], drop))
         if not aps:
             raise ValueError("it lists no AP")
     return aps

@@ -1,45 +1,56 @@
 """From a scenario to an export."""
 
-from collections.abc import Callable
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from fxq import __version__
-from fxq.emulation.access_point import Trace
-from fxq.emulation.drop import one_drop
+from fxq.emulation.access_point import AccessPoint, Trace
+from fxq.emulation.drop import Drop, one_drop
 from fxq.emulation.emulator import Emulator
 from fxq.errors import FxqError, whole_number
 from fxq.files.output import prepare_folder
+from fxq.fixedpoint.blocks import ScaledRows
 from fxq.fixedpoint.signals import SCALED_SIGNALS, SIGNALS
 from fxq.hardware.export.constants import SOURCE_FILES, Constants, ap_constants, design_constants
 from fxq.hardware.export.folder import ap_folder, replace_export, require_room
 from fxq.hardware.export.layout import MAX_WORDS, Design, Shape, Signal, signals, word_count, words_of
 from fxq.hardware.export.memory_files import MEMORY_FILES
-from fxq.hardware.export.rtl import SCRIPT, has_rtl, rtl_files
+from fxq.hardware.export.rtl import SCRIPT, rtl_files
 from fxq.hardware.export.sections import record_of
-from fxq.scenarios.scenario import Scenario, as_record
-from fxq.scenarios.setup import Setup, set_up
+from fxq.hardware.streaming_ap import parameters_by_module, why_no_rtl
+from fxq.quantizers.catalogue import describe
+from fxq.scenarios.scenario import MAX_DROPS, Scenario, as_record
+from fxq.scenarios.setup import Setup
+from fxq.storage.memory import Memory
+from fxq.storage.plan import adc_code
 
+MOST_DROPS = 64
 Files = dict[str, Callable[[], str]]
 FIXED_SIGNALS = [signal for signal in SIGNALS if signal not in SCALED_SIGNALS]  # only these can overflow
 
 
-def export(scenario: Scenario, folder: str | Path, *, ap: int | None = None, drop: int = 0) -> dict[str, Any]:
+def export(
+    scenario: Scenario, folder: str | Path, *, ap: int | None = None, drop: int | Sequence[int] = 0
+) -> dict[str, Any]:
     """Write golden vectors for RTL: every table and signal of one drop, as words that a test bench reads.
 
     Each AP gets a folder such as `ap3`, with a .hex, .coe and .mif file for each signal. With `packing="whole-bit"`
-    and a -uniform, -lloyd or pca-modulo scheme, the export also holds a streaming AP in SystemVerilog and its test
+    and a -uniform, -lloyd or pca-modulo scheme, the export also holds the AP in SystemVerilog and its test
     bench, which `sh FOLDER/simulate.sh` runs.
 
     Args:
         scenario: One point, with a scheme that stores bits and with fixed-point arithmetic.
         folder: Where to write. An older export there is replaced, and other files are left alone.
         ap: The number of the AP to write, from 1. By default, all.
-        drop: The number of the drop, from 0. It is the same drop as in `fxq.run`.
+        drop: The number of the drop, from 0. It is the same drop as in `fxq.run`. Several, such as [0, 1, 2], go into
+            folders like `drop1/ap3`, and the test bench runs them back to back.
 
     Returns:
         The manifest, as `manifest.json` holds it. Its "aps" give each AP's sections, signals and overflows.
@@ -53,54 +64,87 @@ def export(scenario: Scenario, folder: str | Path, *, ap: int | None = None, dro
     >>> manifest["aps"][0]["signals"]["estimate_out"]["axes"]
     {'sample': 16, 'user': 3, 'part': 2}
     """
-    setup = set_up(scenario)
+    typed = [drop] if np.ndim(drop) == 0 else list(cast(Sequence[int], drop))
+    numbers = [whole_number("drop", number, 0, MAX_DROPS - 1) for number in typed]
+    if not 0 < len(set(numbers)) == len(numbers) <= MOST_DROPS:
+        raise FxqError(f"an export holds 1 to {MOST_DROPS} different drops; list them as in --drop 0,1,2")
+    return write_export({number: one_drop(scenario, number) for number in numbers}, folder, ap=ap)
+
+
+def write_export(drops: Mapping[int | None, Drop], folder: str | Path, *, ap: int | None = None) -> dict[str, Any]:
+    """`export` for drops of one setup, by their numbers. A single drop may have None, as a user's own samples do."""
+    setup = next(iter(drops.values())).setup
     chosen = setup.topology.order if ap is None else [whole_number("ap", ap, 1, setup.aps) - 1]
-    band = setup.band
-    sizes = setup.antennas_per_ap, setup.users, band.vectors, -(-setup.scenario.samples // band.vectors), band.blocks
+    band, is_one_drop = setup.band, len(drops) == 1
+    sizes = setup.antennas_per_ap, setup.users, band.vectors, setup.images, band.blocks
     design = Design(setup.formats, setup.square_root, *sizes, setup.bounds.exponent_bits)
-    _require_exportable(setup, design, chosen)
-    drawn = one_drop(scenario, drop)
+    _require_exportable(setup, design, chosen, len(drops))
     folder = prepare_folder(folder)
     require_room(folder)
 
-    emulator = Emulator(drawn, keep=set(chosen))
-    files, aps = _source_files("", "fxq_design", design_constants(design, scenario.channels)), []
-    for index, traces in _traces(emulator, chosen).items():
-        station, senders, prefix = emulator.aps[index], setup.topology.children[index], f"{ap_folder(index + 1)}/"
-        shape, words = Shape.of(station.memory, len(senders)), words_of(station, emulator.covariances[index], traces)
-        held = [signal for signal in signals(design, shape).values() if signal.size]
-        files |= _source_files(prefix, "fxq_ap", ap_constants(index + 1, shape, station.memory))
-        for signal in held:
-            files |= _memory_files(prefix, signal, words[signal.name])
-        aps.append(
-            {
-                "number": index + 1,
-                "senders": [sender + 1 for sender in senders],
-                "overflows": emulator.signal_overflows[index].total(),
-                "overflows_by_signal": {name: emulator.signal_overflows[index][name] for name in FIXED_SIGNALS},
-                "positive": emulator.is_positive_at(index),
-                "shape": shape._asdict(),
-                "sections": [record_of(section) for section in station.memory.sections],
-                "signals": {s.name: {"width": s.format.width, "signed": s.format.signed, "axes": s.axes} for s in held},
-            }
-        )
-    if has_rtl(setup.scenario):
-        sources = rtl_files(setup, {index: emulator.aps[index].memory for index in chosen})
-        files |= {name: partial(str, text) for name, text in sources.items()}
+    files = _source_files("", "fxq_design", design_constants(design, setup.scenario.channels))
+    aps: list[dict[str, Any]] = []
+    stations: dict[int, dict[int | None, AccessPoint]] = {index: {} for index in chosen}
+    for number, drop in drops.items():
+        emulator, subfolder = Emulator(drop, keep=set(chosen)), None if is_one_drop else number
+        for index, (traces, failed_decodings) in _traces(emulator, chosen).items():
+            own_files, record = _ap(design, emulator, index, traces, f"{ap_folder(index + 1, subfolder)}/")
+            files |= own_files
+            aps.append(record | {"failed_decodings": failed_decodings} | ({} if is_one_drop else {"drop": number}))
+            stations[index][subfolder] = emulator.aps[index]
+
+    if not (without_rtl := why_no_rtl(setup.scenario)):
+        modules = parameters_by_module(setup, chosen)
+        files |= {name: partial(str, text) for name, text in rtl_files(setup, modules, stations).items()}
+        aps = [record | {"parameters": modules[record["number"] - 1]} for record in aps]
+    has_trailers = any(station.memory.trailers for each in stations.values() for station in each.values())
     manifest = {
-        "version": 2 if any(emulator.aps[index].memory.syndromes for index in chosen) else design.version,
+        "version": 3 if not is_one_drop else 2 if has_trailers else design.version,
         "fxq": __version__,
         "seed": setup.scenario.seed,
-        "drop": int(drop),
+        "drop": next(iter(drops)) if is_one_drop else list(drops),
         "scenario": as_record(setup.scenario),
         "design": {"formats": {signal: str(format) for signal, format in design.formats.items()}} | design.sizes(),
         "aps": aps,
-        "simulate": SCRIPT if SCRIPT in files else None,
+        "simulate": None if without_rtl else SCRIPT,
+        "without_rtl": without_rtl,
     }
     return replace_export(folder, files, manifest)
 
 
-def _require_exportable(setup: Setup, design: Design, chosen: list[int]) -> None:
+def _ap(
+    design: Design, emulator: Emulator, index: int, traces: list[Trace], prefix: str
+) -> tuple[Files, dict[str, Any]]:
+    """One AP's files, and its record in the manifest."""
+    station, senders, setup = emulator.aps[index], emulator.topology.children[index], emulator.drop.setup
+    shape, words = Shape.of(station.memory, len(senders)), words_of(station, emulator.covariances[index], traces)
+    held = [signal for signal in signals(design, shape).values() if signal.size]
+    files = _source_files(prefix, "fxq_ap", ap_constants(index + 1, shape, station.memory))
+    for signal in held:
+        files |= _memory_files(prefix, signal, words[signal.name])
+    budget = emulator.sites[index].budget
+    return files, {
+        "number": index + 1,
+        "senders": [sender + 1 for sender in senders],
+        "budget_bits": int(budget) if budget < math.inf else None,
+        "keeps_adc_words": _keeps_adc_words(setup, station.memory),
+        "overflows": emulator.signal_overflows[index].total(),
+        "overflows_by_signal": {name: emulator.signal_overflows[index][name] for name in FIXED_SIGNALS},
+        "positive": emulator.is_positive_at(index),
+        "shape": shape._asdict(),
+        "sections": [record_of(section) for section in station.memory.sections],
+        "signals": {s.name: {"width": s.format.width, "signed": s.format.signed, "axes": s.axes} for s in held},
+    }
+
+
+def _keeps_adc_words(setup: Setup, memory: Memory) -> bool:
+    lossless = describe(adc_code(setup.formats.adc, setup.scenario.adc_bits).coder)
+    keeps_every_antenna = np.count_nonzero(memory.placement >= 0) == setup.band.blocks * setup.antennas_per_ap
+    selects = not isinstance(memory.basis, ScaledRows)
+    return bool(selects and keeps_every_antenna) and all(describe(each.coder) == lossless for each in memory.sections)
+
+
+def _require_exportable(setup: Setup, design: Design, chosen: list[int], drops: int) -> None:
     scenario = setup.scenario
     if not setup.scheme.planner:
         raise FxqError(f"{scenario.scheme} is a formula and has no bits to export; choose a scheme such as pca-lloyd")
@@ -111,21 +155,24 @@ def _require_exportable(setup: Setup, design: Design, chosen: list[int]) -> None
     # Before the memories are planned, assume that they keep every antenna's words.
     image_bytes = design.antennas * design.vectors * design.formats.adc.width // 4
     shapes = (Shape(len(setup.topology.children[index]), False, design.antennas, 0, image_bytes) for index in chosen)
-    if (words := sum(word_count(design, shape) for shape in shapes)) > MAX_WORDS:
+    if (words := drops * sum(word_count(design, shape) for shape in shapes)) > MAX_WORDS:
         remedy = f"use fewer --{'samples' if design.is_flat or design.blocks > 1 else 'subcarriers'}"
         remedy += ", or choose one AP with --ap" if len(chosen) > 1 else ""
+        remedy += ", or fewer drops" if drops > 1 else ""
         raise FxqError(f"this export may take {words:,} words and the limit is {MAX_WORDS:,}; {remedy}")
 
 
-def _traces(emulator: Emulator, chosen: list[int]) -> dict[int, list[Trace]]:
-    """Each chosen AP's trace of each image. The APs after the last of them do not run."""
+def _traces(emulator: Emulator, chosen: list[int]) -> dict[int, tuple[list[Trace], int]]:
+    """Each chosen AP's trace of each image, and its failed decodings. The APs after the last of them do not run."""
     traces: dict[int, list[Trace]] = {index: [] for index in chosen}
+    failures: Counter[int] = Counter()
     needed = emulator.topology.order.index(chosen[-1]) + 1
     for _, image in emulator.images():
         for index, trace in islice(image, needed):
+            failures[index] += emulator.path.failed_decodings - failures.total()
             if index in traces:
                 traces[index].append(trace)
-    return traces
+    return {index: (traces[index], failures[index]) for index in chosen}
 
 
 def _source_files(prefix: str, name: str, constants: Constants) -> Files:

@@ -45,6 +45,41 @@ class TestDumps:
             Path("sim.out").write_bytes(content)
             assert fxq("check golden sim.out") == "AP 3: no mismatch in 52 words of estimate_out\n"
 
+    def test_decimal_words_and_questas_format(self, fxq, words):
+        def mti(radices, spell, addresses=range(0, 52, 4), step=1):
+            rows = (
+                f"{a:{radices[0].replace('h', 'x')}}: " + " ".join(map(spell, unsigned[a::step][:4])) for a in addresses
+            )
+            return lines([f"// format=mti addressradix={radices[0]} dataradix={radices[1]} version=1.0", *rows])
+
+        unsigned = [int(word, 16) for word in words]
+        signed = [(word ^ 2**17) - 2**17 for word in unsigned]
+        for text in [
+            lines(f"{word:7}" for word in unsigned),
+            lines(signed),
+            lines(word % 2**32 for word in signed),
+            mti("hh", "{:05x}".format),
+            mti("ds", "{:018b}".format),
+            mti("du", str, range(51, 0, -4), -1),
+        ]:
+            Path("sim.out").write_text(text)
+            assert "no mismatch" in fxq("check golden sim.out")
+        for wrong, message in [(signed[23] ^ 4, "bit 2:"), (signed[23] - 2**18, "bit 1"), ("X", "bit 1")]:
+            Path("sim.out").write_text(lines([*signed[:23], wrong, *signed[24:]]))
+            assert f"sample 5, user 1, Q, {message}" in fxq("check golden sim.out", status=1)
+
+    def test_several_drops(self, fxq, export):
+        export("--drop 2,0")
+        shutil.copytree(GOLDEN, "dump")
+        assert fxq("check golden").count("no mismatch") == fxq("check golden dump").count("no mismatch") == 4
+        assert "AP 2: no mismatch" in fxq("check golden dump/drop0/ap2/gain.hex")
+        shutil.copy("dump/drop0/ap2/gain.hex", "gain.hex")
+        assert "with --drop" in fxq("check golden gain.hex --ap 2", status=2)
+        assert "no folder drop1" in fxq("check golden gain.hex --ap 2 --drop 1", status=2)
+        fxq("check golden gain.hex --ap 2 --drop 0")
+        shutil.copy("gain.hex", "dump/drop2/ap2")
+        assert "AP 2, gain: drop 2, user 0" in fxq("check golden dump", status=1)
+
     def test_the_first_mismatch_is_named(self, fxq, words):
         def flipped(mask):
             return f"{int(words[23], 16) ^ mask:05x}"
@@ -94,7 +129,8 @@ class TestDumps:
     def test_what_is_no_dump_is_refused(self, fxq, words):
         for text, message in [
             ("00\n/*\n*/\nVCD info: open", "line 4 of sim.out has 'vcd'"),
-            ("-12", "not a hexadecimal word"),
+            ("-1f", "not a hexadecimal word"),
+            ("// format=mti addressradix=h dataradix=o\n0: 17", "-format hex"),
             ("1234" * 9, "each I and each Q"),
             ("", "is empty"),
         ]:
@@ -142,7 +178,7 @@ class TestDamage:
             ("manifest.json", None, "has no manifest.json"),
             ("manifest.json", lambda text: text[:500], "is damaged"),
             ("manifest.json", lambda text: "[]", "not from fxq export"),
-            ("manifest.json", lambda text: text.replace('"version": 1', '"version": 3'), "has version 3"),
+            ("manifest.json", lambda text: text.replace('"version": 1', '"version": 4'), "has version 4"),
             ("manifest.json", lambda text: text.replace("Q4.20", "Q5.19"), "manifest.json has changed"),
         ],
     )

@@ -93,6 +93,7 @@ def test_a_band_is_refused(export, tool):
     assert "read_path takes a flat channel" in simulate(tool, 1).stdout
 
 
+@pytest.mark.slow
 def test_the_bench_fails_without_its_files_in_a_simulator_that_has_no_x(export, tool):
     export("--packing whole-bit --ap 3")
     options = ["--binary", "-Wno-fatal", "-MAKEFLAGS", "VM_PARALLEL_BUILDS=0 OPT_FAST=-O0 OPT_GLOBAL=-O0", "-o", "sim"]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fxq import FxqError, Scenario, __version__
+from fxq import FxqError, Scenario, __version__, cost, run
 from fxq.emulation.drop import one_drop
 from fxq.emulation.emulator import Emulator
 from fxq.hardware.export import folder
@@ -90,6 +90,37 @@ def test_one_ap_is_the_same_alone_as_among_all(export):
     assert files_in(GOLDEN / "ap2") == among_all
 
 
+def test_each_of_several_drops_is_the_same_as_alone(export):
+    def words(root):
+        return {name: data.partition(b"\n")[2] for name, data in files_in(root).items() if "stream_level" not in name}
+
+    assert "4 APs in 2 drops" in export("--packing whole-bit --max-levels 8 --drop 3,1")
+    assert (manifest()["version"], manifest()["drop"]) == (3, [3, 1])
+    assert {path.name for path in GOLDEN.iterdir()} > {"drop1", "drop3", "fxq_design.sv", "rtl", "simulate.sh"}
+    among_several = words(GOLDEN / "drop1/ap3")
+    export("--packing whole-bit --max-levels 8 --drop 1")
+    assert words(GOLDEN / "ap3") == among_several
+    assert not list(GOLDEN.glob("drop*"))
+
+
+def test_the_manifest_has_each_aps_budget_and_whether_it_keeps_its_adc_words(export):
+    export("--subcarriers 13 --memory 156B")
+    assert [ap["budget_bits"] for ap in manifest()["aps"]] == [None, 1248, 624, 416]
+    assert [ap["keeps_adc_words"] for ap in manifest()["aps"]] == [True, True, False, False]
+    export("--memory-holds all --ap 4")
+    per_vector = cost(Scenario(**manifest()["scenario"]), ap=4).bits_per_vector
+    assert manifest()["aps"][0]["budget_bits"] == int(13 * per_vector) < 13 * 16 * 8192 // (3 * 4096)
+
+
+def test_failed_decodings_are_reported(export):
+    options = "--scheme pca-syndrome --samples 200 --memory 6KB"
+    assert "failed" not in export(options)
+    printed = export(f"{options} --format estimate=Q1.1 --snr 30")
+    counts = [ap["failed_decodings"] for ap in manifest()["aps"]]
+    assert f"failed decodings: {sum(counts)}, the first at AP {np.flatnonzero(counts)[0] + 1}" in printed
+    assert sum(counts) == run(Scenario(**manifest()["scenario"] | {"drops": 1})).failed_decodings
+
+
 def test_overflows_and_a_broken_gamma_are_reported(export):
     printed = export("--ap 4 --snr 50 --format gamma=Q2.3 --format adc=Q1.7")
     assert f"overflows: {manifest()['aps'][0]['overflows']}" in printed
@@ -120,6 +151,8 @@ def test_the_three_memory_formats():
         ("--ap 5", "from 1 to 4"),
         ("--ap 0", "from 1 to 4"),
         ("--drop -1", "drop is"),
+        ("--drop 1,1", "different drops"),
+        ("--drop 0,x", "drop is"),
         ("--seed 1,2", "not a sweep"),
     ],
 )

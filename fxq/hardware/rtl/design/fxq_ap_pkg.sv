@@ -1,10 +1,15 @@
-// What the modules of the streaming AP agree on: the coders' numbers, and each module's latency in clocks.
+// What the modules of the AP agree on: numbers, the widths of tables, and each module's latency in clocks.
 package fxq_ap_pkg;
   // A row's coder is a kind (2 bits), a field width (5 bits) and a modulo shift (5 bits). An unused row is all zeros.
   localparam int CODER_BITS = 12;
-  localparam logic [1:0] WORD = 2'd0, SCALAR = 2'd1, MODULO = 2'd2;
+  localparam logic [1:0] WORD = 2'd0, SCALAR = 2'd1, MODULO = 2'd2;  // KIND_WORD and the others of fxq_design
+  localparam int STEP_FRACTION = 32;  // of LEVEL_STEP
 
-  localparam int DEEP_RAM_LATENCY = 4, CAST_LATENCY = 5, DECODER_LATENCY = 4, SAMPLE_READ_LATENCY = 9;
+  // The steps of the Gamma recursion, which fxq_gamma_engine describes, and the exponents that no bound limits
+  localparam logic [2:0] PROJECT = 0, SCALE = 1, VARIANCE = 2, GAIN = 3, DOWNDATE = 4, INNOVATE = 5, WEIGH = 6;
+  localparam int NOISE_EXPONENT_BITS = 8, WORK_EXPONENT_BITS = 12;
+
+  localparam int DEEP_RAM_LATENCY = 4, CAST_LATENCY = 5, DECODER_LATENCY = 4, SAMPLE_READ_LATENCY = 9, FIFO_LATENCY = 3;
 
   function automatic int product_latency(input int columns);
     product_latency = 3 + $clog2(columns) + CAST_LATENCY;
@@ -21,5 +26,46 @@ package fxq_ap_pkg;
   // The bits of a number from 0 to count - 1.
   function automatic int index_bits(input int count);
     index_bits = count > 1 ? $clog2(count) : 1;
+  endfunction
+
+  // The bits of the whole bytes that hold so many bits.
+  function automatic int in_bytes(input int bits);
+    in_bytes = (bits + 7) / 8 * 8;
+  endfunction
+
+  // The nearest exponent that a signed word of so many bits holds.
+  function automatic logic [WORK_EXPONENT_BITS-1:0] limit(input logic [WORK_EXPONENT_BITS-1:0] exponent,
+                                                          input int bits);
+    logic [WORK_EXPONENT_BITS-1:0] lowest, signs;
+    lowest = {WORK_EXPONENT_BITS{1'b1}} << (bits - 1);
+    signs = exponent & lowest;
+    limit = signs == '0 || signs == lowest ? exponent : exponent[WORK_EXPONENT_BITS-1] ? lowest : ~lowest;
+  endfunction
+
+  // The bits of a transfer, or of a part of one.
+  function automatic int level_bits(input bit rotates, input int widest_field);
+    level_bits = widest_field + 1 + (rotates ? fxq_design::RECONSTRUCTION_WIDTH : fxq_design::ADC_WIDTH);
+  endfunction
+
+  function automatic int write_table_bits(input bit rotates, input int rows, input int exponent_bits);
+    int basis_row;
+    basis_row = exponent_bits + 2 * fxq_design::ANTENNAS * fxq_design::BASIS_WIDTH;
+    write_table_bits = rows * (CODER_BITS + (rotates ? basis_row : index_bits(fxq_design::ANTENNAS)));
+  endfunction
+
+  function automatic int channel_bits(input int rows, input int exponent_bits);
+    channel_bits = rows * (exponent_bits + 2 * fxq_design::USERS * fxq_design::CHANNEL_WIDTH);
+  endfunction
+
+  function automatic int read_table_bits(input int rows, input int exponent_bits);
+    read_table_bits = rows * CODER_BITS + channel_bits(rows, exponent_bits);
+  endfunction
+
+  function automatic int noise_bits(input int rows);
+    noise_bits = rows * (NOISE_EXPONENT_BITS + fxq_design::CHANNEL_WIDTH);
+  endfunction
+
+  function automatic int gain_table_bits(input int rows, input int exponent_bits);
+    gain_table_bits = rows * exponent_bits + fxq_design::USERS * (exponent_bits + 2 * rows * fxq_design::GAIN_WIDTH);
   endfunction
 endpackage

@@ -1,10 +1,10 @@
 // A place in the sample memory, which moves on by each vector's bits. The memory's words alternate between two banks.
 // The outputs are where the vector starts, two clocks after its widths.
 module fxq_bit_pointer #(
-    parameter  int ROWS = 2,
-    parameter  int WORD_BITS = 32,  // a power of two that no vector exceeds
-    parameter  int BANK_WORDS = 16,
-    localparam int O = $clog2(WORD_BITS), A = $clog2(BANK_WORDS)
+    parameter int ROWS = 2,
+    parameter int WORD_BITS = 32,  // a power of two that no vector exceeds
+    parameter int BANK_WORDS = 16,
+    parameter int O = $clog2(WORD_BITS), A = $clog2(BANK_WORDS)
 ) (
     input logic              clock,
     input logic              reset,
@@ -16,14 +16,17 @@ module fxq_bit_pointer #(
     output logic [2*A-1:0] addresses,  // in each bank: of this word, or of the next
     output logic           ends_word
 );
-  for (genvar c = 0; c < ROWS; c++) begin : row
-    wire [O-1:0] sum;
-    if (c == 0) begin : first
-      assign sum = O'(widths[4:0]);
-    end else begin : further
-      assign sum = row[c-1].sum + O'(widths[5*c+:5]);
+  genvar c;
+  generate
+    for (c = 0; c < ROWS; c++) begin : row
+      wire [O-1:0] sum;
+      if (c == 0) begin : first
+        assign sum = O'(widths[4:0]);
+      end else begin : further
+        assign sum = row[c-1].sum + O'(widths[5*c+:5]);
+      end
     end
-  end
+  endgenerate
 
   logic [O:0] bits;
   logic [O-1:0] next_offset;

@@ -1,8 +1,8 @@
 // Counts things in stock. `any` is a register and `take` only drives multiplexers, so both can be part of a handshake.
 module fxq_counter #(
-    parameter  int MOST  = 15,
-    parameter  int START = 0,
-    localparam int BITS  = $clog2(MOST + 2)
+    parameter int MOST  = 15,
+    parameter int START = 0,
+    parameter int BITS  = $clog2(MOST + 2)
 ) (
     input logic clock,
     input logic reset,

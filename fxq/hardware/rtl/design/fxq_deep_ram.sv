@@ -1,9 +1,9 @@
 // A RAM of any depth that spreads over the chip. Both ports are registered, and so is each segment's output before
 // the multiplexer that joins them. A read takes DEEP_RAM_LATENCY clocks.
 module fxq_deep_ram #(
-    parameter  int WIDTH = 8,
-    parameter  int WORDS = 16,
-    localparam int A     = fxq_ap_pkg::index_bits(WORDS)
+    parameter int WIDTH = 8,
+    parameter int WORDS = 16,
+    parameter int A     = fxq_ap_pkg::index_bits(WORDS)
 ) (
     input logic clock,
 
@@ -19,29 +19,32 @@ module fxq_deep_ram #(
   logic [WIDTH-1:0] data;
   always_ff @(posedge clock) data <= write_data;
 
-  for (genvar s = 0; s < SEGMENTS; s++) begin : segment
-    localparam int OWN_WORDS = s < SEGMENTS - 1 ? SEGMENT : WORDS - s * SEGMENT;
-    localparam int OWN_A = fxq_ap_pkg::index_bits(OWN_WORDS);
-    logic written;
-    logic [2:0] chosen;
-    logic [OWN_A-1:0] write_at, read_at;
-    always_ff @(posedge clock) begin
-      written  <= write && write_address >> SEGMENT_BITS == A'(s);
-      chosen   <= {chosen[1:0], SEGMENTS == 1 || read_address >> SEGMENT_BITS == A'(s)};
-      write_at <= write_address[OWN_A-1:0];
-      read_at  <= read_address[OWN_A-1:0];
-    end
+  genvar s;
+  generate
+    for (s = 0; s < SEGMENTS; s++) begin : segment
+      localparam int OWN_WORDS = s < SEGMENTS - 1 ? SEGMENT : WORDS - s * SEGMENT;
+      localparam int OWN_A = fxq_ap_pkg::index_bits(OWN_WORDS);
+      logic written;
+      logic [2:0] chosen;
+      logic [OWN_A-1:0] write_at, read_at;
+      always_ff @(posedge clock) begin
+        written  <= write && 32'(write_address) >> SEGMENT_BITS == s;
+        chosen   <= {chosen[1:0], SEGMENTS == 1 || 32'(read_address) >> SEGMENT_BITS == s};
+        write_at <= write_address[OWN_A-1:0];
+        read_at  <= read_address[OWN_A-1:0];
+      end
 
-    wire [WIDTH-1:0] word, so_far;
-    fxq_ram #(.WIDTH(WIDTH), .WORDS(OWN_WORDS)) ram (
-        .clock, .write(written), .write_address(write_at), .write_data(data),
-        .read(1'b1), .read_address(read_at), .read_data(word));
-    if (s == 0) begin : first
-      assign so_far = chosen[2] ? word : '0;
-    end else begin : further
-      assign so_far = segment[s-1].so_far | (chosen[2] ? word : '0);
+      wire [WIDTH-1:0] word, so_far;
+      fxq_ram #(.WIDTH(WIDTH), .WORDS(OWN_WORDS)) ram (
+          .clock, .write(written), .write_address(write_at), .write_data(data),
+          .read(1'b1), .read_address(read_at), .read_data(word));
+      if (s == 0) begin : first
+        assign so_far = chosen[2] ? word : '0;
+      end else begin : further
+        assign so_far = segment[s-1].so_far | (chosen[2] ? word : '0);
+      end
     end
-  end
+  endgenerate
 
   always_ff @(posedge clock) read_data <= segment[SEGMENTS-1].so_far;
 endmodule

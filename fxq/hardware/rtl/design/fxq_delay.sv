@@ -10,11 +10,13 @@ module fxq_delay #(
     output logic [WIDTH-1:0] late
 );
   localparam int BITS = WIDTH * CLOCKS;
-  if (CLOCKS == 0) begin : direct
-    assign late = early;
-  end else begin : registered
-    logic [BITS-1:0] line;
-    always_ff @(posedge clock) line <= BITS'({line, early});
-    assign late = line[BITS-1-:WIDTH];
-  end
+  generate
+    if (CLOCKS == 0) begin : direct
+      assign late = early;
+    end else begin : registered
+      logic [BITS-1:0] line;
+      always_ff @(posedge clock) line <= BITS'({line, early});
+      assign late = line[BITS-1-:WIDTH];
+    end
+  endgenerate
 endmodule

@@ -5,7 +5,8 @@
 module fxq_encoder #(
     parameter int WORD_WIDTH = 16,
     parameter int FIELD_BITS = 16,
-    parameter int LEVEL_BITS = 6
+    parameter int LEVEL_BITS = 6,
+    parameter logic [63:0] LEVEL_STEP = 0
 ) (
     input logic clock,
 
@@ -21,26 +22,38 @@ module fxq_encoder #(
 );
   localparam int L = WORD_WIDTH, SEARCH_LATENCY = fxq_ap_pkg::encoder_latency(LEVEL_BITS) - 1;
 
-  for (genvar s = 0; s < LEVEL_BITS; s++) begin : search
-    localparam int BIT = LEVEL_BITS - 1 - s;  // of the digit
-    wire [s:0] node, late_node;
-    wire signed [L-1:0] x, boundary;
-    wire [4:0] own_width;
-    logic [s+1:0] next_node;
-    if (s == 0) begin : first
-      assign node = 1'b1;
-      fxq_delay #(L + 5, 2) word_delay (clock, {width, word}, {own_width, x});
-    end else begin : further
-      assign node = search[s-1].next_node;
-      fxq_delay #(L + 5, 3) word_delay (clock, {search[s-1].own_width, search[s-1].x}, {own_width, x});
+  wire [FIELD_BITS-1:0] found;
+  genvar s;
+  generate
+    if (LEVEL_STEP == 0) begin : tabled
+      for (s = 0; s < LEVEL_BITS; s++) begin : search
+        localparam int BIT = LEVEL_BITS - 1 - s;  // of the digit
+        wire [s:0] node, late_node;
+        wire signed [L-1:0] x, boundary;
+        wire [4:0] own_width;
+        logic [s+1:0] next_node;
+        if (s == 0) begin : first
+          assign node = 1'b1;
+          fxq_delay #(L + 5, 2) word_delay (clock, {width, word}, {own_width, x});
+        end else begin : further
+          assign node = search[s-1].next_node;
+          fxq_delay #(L + 5, 3) word_delay (clock, {search[s-1].own_width, search[s-1].x}, {own_width, x});
+        end
+        fxq_delay #(s + 1, 2) node_delay (clock, node, late_node);
+        fxq_ram #(.WIDTH(L), .WORDS(2 << s)) thresholds (
+            .clock, .write(threshold_write && threshold_index[BIT:0] == 1 << BIT),
+            .write_address(threshold_index[LEVEL_BITS:BIT+1]), .write_data(threshold),
+            .read(1'b1), .read_address(node), .read_data(boundary));
+        always_ff @(posedge clock) next_node <= own_width == 5'(BIT) ? 1 : {late_node, x >= boundary};
+      end
+      assign found = FIELD_BITS'(search[LEVEL_BITS-1].next_node);
+    end else begin : computed
+      wire [LEVEL_BITS-1:0] code;
+      wire unused = &{threshold_write, threshold_index, threshold};
+      fxq_step_divider #(L, LEVEL_BITS, LEVEL_STEP) divider (clock, word, code);
+      fxq_delay #(FIELD_BITS, SEARCH_LATENCY - LEVEL_BITS) code_delay (clock, FIELD_BITS'(code), found);
     end
-    fxq_delay #(s + 1, 2) node_delay (clock, node, late_node);
-    fxq_ram #(.WIDTH(L), .WORDS(2 << s)) thresholds (
-        .clock, .write(threshold_write && threshold_index[BIT:0] == 1 << BIT),
-        .write_address(threshold_index[LEVEL_BITS:BIT+1]), .write_data(threshold),
-        .read(1'b1), .read_address(node), .read_data(boundary));
-    always_ff @(posedge clock) next_node <= own_width == 5'(BIT) ? 1 : {late_node, x >= boundary};
-  end
+  endgenerate
 
   // A modulo coder rounds to its step and keeps the low bits. With a shift of 0 that is the word coder too.
   localparam int WIDE = fxq_ap_pkg::larger(L, FIELD_BITS) + 1;
@@ -53,7 +66,7 @@ module fxq_encoder #(
   wire signed [WIDE-1:0] doubled = WIDE'(late_word) <<< 1;
   logic [FIELD_BITS:0] half_steps;
   logic [FIELD_BITS-1:0] steps;
-  wire [FIELD_BITS-1:0] digit = late_kind == fxq_ap_pkg::SCALAR ? FIELD_BITS'(search[LEVEL_BITS-1].next_node) : steps;
+  wire [FIELD_BITS-1:0] digit = late_kind == fxq_ap_pkg::SCALAR ? found : steps;
   always_ff @(posedge clock) begin
     half_steps <= (FIELD_BITS + 1)'(doubled >>> late_shift);
     steps <= half_steps[FIELD_BITS:1] + FIELD_BITS'(half_steps[0]);

@@ -5,9 +5,10 @@ module fxq_innovation #(
     parameter bit ROTATES = 1,
     parameter int FIELD_BITS = 8,
     parameter int LEVEL_BITS = 6,
+    parameter logic [63:0] LEVEL_STEP = 0,
     parameter int EXPONENT_BITS = 8,
     parameter int SOURCE_WIDTH = 16,
-    localparam int X = fxq_design::RECONSTRUCTION_WIDTH, E = fxq_design::INNOVATION_WIDTH
+    parameter int X = fxq_design::RECONSTRUCTION_WIDTH, E = fxq_design::INNOVATION_WIDTH
 ) (
     input logic clock,
 
@@ -30,17 +31,20 @@ module fxq_innovation #(
   wire [2*D-1:0] decoded;
   wire [2*X-1:0] reconstruction, late_prediction;
   logic [2*(X+1)-1:0] difference;
-  for (genvar p = 0; p < 2; p++) begin : part
-    fxq_decoder #(
-        .WORD_WIDTH(SOURCE_WIDTH), .FIELD_BITS(FIELD_BITS), .LEVEL_BITS(LEVEL_BITS), .DECODED_WIDTH(D),
-        .HAS_MODULO(ROTATES)
-    ) decoder (
-        .clock, .level_write, .level_index, .level, .kind, .width, .shift, .field(fields[FIELD_BITS*p+:FIELD_BITS]),
-        .prediction(prediction[X*p+:X]), .decoded(decoded[D*p+:D]));
+  genvar p;
+  generate
+    for (p = 0; p < 2; p++) begin : part
+      fxq_decoder #(
+          .WORD_WIDTH(SOURCE_WIDTH), .FIELD_BITS(FIELD_BITS), .LEVEL_BITS(LEVEL_BITS), .DECODED_WIDTH(D),
+          .LEVEL_STEP(LEVEL_STEP), .HAS_MODULO(ROTATES)
+      ) decoder (
+          .clock, .level_write, .level_index, .level, .kind, .width, .shift, .field(fields[FIELD_BITS*p+:FIELD_BITS]),
+          .prediction(prediction[X*p+:X]), .decoded(decoded[D*p+:D]));
 
-    wire signed [X-1:0] reconstructed = reconstruction[X*p+:X], predicted = late_prediction[X*p+:X];
-    always_ff @(posedge clock) difference[(X+1)*p+:X+1] <= (X + 1)'(reconstructed) - (X + 1)'(predicted);
-  end
+      wire signed [X-1:0] reconstructed = reconstruction[X*p+:X], predicted = late_prediction[X*p+:X];
+      always_ff @(posedge clock) difference[(X+1)*p+:X+1] <= (X + 1)'(reconstructed) - (X + 1)'(predicted);
+    end
+  endgenerate
 
   fxq_pipelined_cast #(
       .VALUE_WIDTH(D), .WIDTH(X), .EXPONENT_BITS(1), .SHIFT(ROTATES ? 0 : fxq_design::ADC_FRACTION - X_FRACTION),

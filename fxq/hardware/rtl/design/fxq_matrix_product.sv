@@ -27,40 +27,43 @@ module fxq_matrix_product #(
   fxq_delay #(ROWS * EXPONENT_BITS, SUM_LATENCY - 1) exponent_delay (clock, exponents, late_exponents);
   fxq_delay #(2 * ROWS * WIDTH, SUM_LATENCY) base_delay (clock, base, late_base);
 
-  for (genvar r = 0; r < ROWS; r++) begin : row
-    // A tree of adders: node n sums nodes 2n and 2n + 1, and the leaves are the products.
-    for (genvar n = 2 * LEAVES - 1; n > 0; n--) begin : node
-      logic signed [SUM-1:0] i, q;
-      if (n < LEAVES) begin : adder
-        always_ff @(posedge clock) begin
-          i <= node[2*n].i + node[2*n+1].i;
-          q <= node[2*n].q + node[2*n+1].q;
+  genvar r, n;
+  generate
+    for (r = 0; r < ROWS; r++) begin : row
+      // A tree of adders: node n sums nodes 2n and 2n + 1, and the leaves are the products.
+      for (n = 2 * LEAVES - 1; n > 0; n--) begin : node
+        logic signed [SUM-1:0] i, q;
+        if (n < LEAVES) begin : adder
+          always_ff @(posedge clock) begin
+            i <= node[2*n].i + node[2*n+1].i;
+            q <= node[2*n].q + node[2*n+1].q;
+          end
+        end else if (n - LEAVES < COLUMNS) begin : product
+          logic signed [M-1:0] a, b;
+          logic signed [V-1:0] x, y;
+          logic signed [M+V-1:0] ax, by, ay, bx;
+          always_ff @(posedge clock) begin
+            {b, a} <= matrix[2*M*(COLUMNS*r+n-LEAVES)+:2*M];
+            {y, x} <= column[2*V*(n-LEAVES)+:2*V];
+            ax <= a * x;
+            by <= b * y;
+            ay <= a * y;
+            bx <= b * x;
+            i <= SUM'(ax) - SUM'(by);
+            q <= SUM'(ay) + SUM'(bx);
+          end
+        end else begin : padding
+          assign i = '0;
+          assign q = '0;
         end
-      end else if (n - LEAVES < COLUMNS) begin : product
-        logic signed [M-1:0] a, b;
-        logic signed [V-1:0] x, y;
-        logic signed [M+V-1:0] ax, by, ay, bx;
-        always_ff @(posedge clock) begin
-          {b, a} <= matrix[2*M*(COLUMNS*r+n-LEAVES)+:2*M];
-          {y, x} <= column[2*V*(n-LEAVES)+:2*V];
-          ax <= a * x;
-          by <= b * y;
-          ay <= a * y;
-          bx <= b * x;
-          i <= SUM'(ax) - SUM'(by);
-          q <= SUM'(ay) + SUM'(bx);
-        end
-      end else begin : padding
-        assign i = '0;
-        assign q = '0;
       end
-    end
 
-    fxq_pipelined_cast #(
-        .VALUE_WIDTH(SUM), .WIDTH(WIDTH), .EXPONENT_BITS(EXPONENT_BITS), .SHIFT(DROPPED_BITS + M - 1),
-        .ROUNDING(ROUNDING), .OVERFLOW(OVERFLOW)
-    ) cast (
-        .clock, .exponent(late_exponents[EXPONENT_BITS*r+:EXPONENT_BITS]), .value({node[1].q, node[1].i}),
-        .base(late_base[2*WIDTH*r+:2*WIDTH]), .word(result[2*WIDTH*r+:2*WIDTH]));
-  end
+      fxq_pipelined_cast #(
+          .VALUE_WIDTH(SUM), .WIDTH(WIDTH), .EXPONENT_BITS(EXPONENT_BITS), .SHIFT(DROPPED_BITS + M - 1),
+          .ROUNDING(ROUNDING), .OVERFLOW(OVERFLOW)
+      ) cast (
+          .clock, .exponent(late_exponents[EXPONENT_BITS*r+:EXPONENT_BITS]), .value({node[1].q, node[1].i}),
+          .base(late_base[2*WIDTH*r+:2*WIDTH]), .word(result[2*WIDTH*r+:2*WIDTH]));
+    end
+  endgenerate
 endmodule

@@ -42,47 +42,50 @@ module fxq_pipelined_cast #(
   wire [2*WIDTH-1:0] late_base;
   fxq_delay #(2 * WIDTH, 2) base_delay (clock, base, late_base);
 
-  for (genvar p = 0; p < 2; p++) begin : part
-    wire signed [VALUE_WIDTH-1:0] own = value[VALUE_WIDTH*p+:VALUE_WIDTH];
-    wire signed [WIDE-1:0] raised = WIDE'(own) <<< (LEFT + 1);
-    wire signed [WIDTH-1:0] addend = late_base[WIDTH*p+:WIDTH];
-    logic signed [WIDE-1:0] coarse, halves;
-    logic signed [WIDTH+3:0] below, rounded;
-    logic coarse_sticky, fine_sticky, sticky, half;
-    logic [WIDTH-1:0] limited;
+  genvar p;
+  generate
+    for (p = 0; p < 2; p++) begin : part
+      wire signed [VALUE_WIDTH-1:0] own = value[VALUE_WIDTH*p+:VALUE_WIDTH];
+      wire signed [WIDE-1:0] raised = WIDE'(own) <<< (LEFT + 1);
+      wire signed [WIDTH-1:0] addend = late_base[WIDTH*p+:WIDTH];
+      logic signed [WIDE-1:0] coarse, halves;
+      logic signed [WIDTH+3:0] below, rounded;
+      logic coarse_sticky, fine_sticky, sticky, half;
+      logic [WIDTH-1:0] limited;
 
-    // Far out of range only the sign and the low bits matter, which keeps the adders short.
-    wire sign = halves[WIDE-1], far = halves[WIDE-1:WIDTH+2] != {(WIDE - WIDTH - 2) {sign}};
-    wire signed [WIDTH+2:0] near = {sign, sign ^ far, halves[WIDTH+1:1]};
+      // Far out of range only the sign and the low bits matter, which keeps the adders short.
+      wire sign = halves[WIDE-1], far = halves[WIDE-1:WIDTH+2] != {(WIDE - WIDTH - 2) {sign}};
+      wire signed [WIDTH+2:0] near = {sign, sign ^ far, halves[WIDTH+1:1]};
 
-    wire negative = below[WIDTH+3], odd = below[0];
-    wire up = ROUNDING == fxq_design::ROUND_CEILING ? half || sticky
-        : ROUNDING == fxq_design::ROUND_TOWARD_ZERO ? negative && (half || sticky)
-        : ROUNDING == fxq_design::ROUND_TIES_UP ? half
-        : ROUNDING == fxq_design::ROUND_TIES_DOWN ? half && sticky
-        : ROUNDING == fxq_design::ROUND_TIES_TO_ZERO ? half && (sticky || negative)
-        : ROUNDING == fxq_design::ROUND_TIES_AWAY ? half && (sticky || !negative)
-        : ROUNDING == fxq_design::ROUND_TIES_TO_EVEN ? half && (sticky || odd)
-        : ROUNDING == fxq_design::ROUND_TIES_TO_ODD ? half && (sticky || !odd)
-        : 1'b0;  // floor
+      wire negative = below[WIDTH+3], odd = below[0];
+      wire up = ROUNDING == fxq_design::ROUND_CEILING ? half || sticky
+          : ROUNDING == fxq_design::ROUND_TOWARD_ZERO ? negative && (half || sticky)
+          : ROUNDING == fxq_design::ROUND_TIES_UP ? half
+          : ROUNDING == fxq_design::ROUND_TIES_DOWN ? half && sticky
+          : ROUNDING == fxq_design::ROUND_TIES_TO_ZERO ? half && (sticky || negative)
+          : ROUNDING == fxq_design::ROUND_TIES_AWAY ? half && (sticky || !negative)
+          : ROUNDING == fxq_design::ROUND_TIES_TO_EVEN ? half && (sticky || odd)
+          : ROUNDING == fxq_design::ROUND_TIES_TO_ODD ? half && (sticky || !odd)
+          : 1'b0;  // floor
 
-    wire fits = rounded[WIDTH+3:WIDTH-1] == {5{rounded[WIDTH+3]}} && (LOW == ~HIGH || rounded[WIDTH-1:0] != ~HIGH);
+      wire fits = rounded[WIDTH+3:WIDTH-1] == {5{rounded[WIDTH+3]}} && (LOW == ~HIGH || rounded[WIDTH-1:0] != ~HIGH);
 
-    always_ff @(posedge clock) begin
-      coarse <= raised >>> (LEAST + LEFT) >>> coarse_places;
-      coarse_sticky <= |(raised & ~({WIDE{1'b1}} << (LEAST + LEFT) << coarse_places));
+      always_ff @(posedge clock) begin
+        coarse <= raised >>> (LEAST + LEFT) >>> coarse_places;
+        coarse_sticky <= |(raised & ~({WIDE{1'b1}} << (LEAST + LEFT) << coarse_places));
 
-      halves <= coarse >>> fine_places;
-      fine_sticky <= coarse_sticky || |(coarse[2:0] & ~(3'b111 << fine_places));
+        halves <= coarse >>> fine_places;
+        fine_sticky <= coarse_sticky || |(coarse[2:0] & ~(3'b111 << fine_places));
 
-      below <= (WIDTH + 4)'(near) + (WIDTH + 4)'(addend);
-      {half, sticky} <= {halves[0], fine_sticky};
+        below <= (WIDTH + 4)'(near) + (WIDTH + 4)'(addend);
+        {half, sticky} <= {halves[0], fine_sticky};
 
-      rounded <= below + (WIDTH + 4)'(up);
+        rounded <= below + (WIDTH + 4)'(up);
 
-      if (fits || OVERFLOW == fxq_design::OVERFLOW_WRAP) limited <= rounded[WIDTH-1:0];
-      else limited <= rounded[WIDTH+3] ? LOW : HIGH;
+        if (fits || OVERFLOW == fxq_design::OVERFLOW_WRAP) limited <= rounded[WIDTH-1:0];
+        else limited <= rounded[WIDTH+3] ? LOW : HIGH;
+      end
+      assign word[WIDTH*p+:WIDTH] = limited;
     end
-    assign word[WIDTH*p+:WIDTH] = limited;
-  end
+  endgenerate
 endmodule

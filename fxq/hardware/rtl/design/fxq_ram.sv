@@ -1,8 +1,8 @@
 // One write port and one read port. A read takes two enabled clocks, because a block RAM's output is slow.
 module fxq_ram #(
-    parameter  int WIDTH = 8,
-    parameter  int WORDS = 16,
-    localparam int A     = fxq_ap_pkg::index_bits(WORDS)
+    parameter int WIDTH = 8,
+    parameter int WORDS = 16,
+    parameter int A     = fxq_ap_pkg::index_bits(WORDS)
 ) (
     input logic clock,
 
@@ -21,7 +21,7 @@ module fxq_ram #(
     if (write) words[write_address] <= write_data;
     if (read) begin
       fetched <= words[read_address];
-`ifndef SYNTHESIS
+`ifdef FXQ_SIMULATION
       // Block RAMs differ on reading a word as it is written, so a simulation must not get away with it.
       if (write && write_address == read_address) fetched <= ~write_data;
 `endif

@@ -3,12 +3,12 @@
 // A vector can straddle two words, so words alternate between two banks and a read takes one from each. The word
 // that is being filled is still in a register, and is read from there.
 module fxq_sample_memory #(
-    parameter  int ROWS = 2,
-    parameter  int FIELD_BITS = 8,
-    parameter  int MEMORY_BITS = 4096,
-    parameter  int VECTORS = 256,
-    parameter  int IN_FLIGHT = 32,  // the vectors that can still be written after `room` has fallen
-    localparam int BITS = 2 * ROWS * FIELD_BITS
+    parameter int ROWS = 2,
+    parameter int FIELD_BITS = 8,
+    parameter int MEMORY_BITS = 4096,
+    parameter int VECTORS = 256,
+    parameter int IN_FLIGHT = 32,  // the vectors that can still be written after `room` has fallen
+    parameter int BITS = 2 * ROWS * FIELD_BITS
 ) (
     input logic clock,
     input logic reset,
@@ -74,16 +74,19 @@ module fxq_sample_memory #(
   fxq_delay #(W + 1, RAM_LATENCY) open_word_delay (clock, {early_read_bank, open_word}, {read_bank, late_open_word});
   fxq_delay #(O, RAM_LATENCY + 1) offset_delay (clock, early_offset, read_offset);
 
-  for (genvar b = 0; b < 2; b++) begin : bank
-    wire [A-1:0] write_address = write_addresses[A*b+:A], read_address = read_addresses[A*b+:A];
-    wire [W-1:0] stored;
-    wire is_filling = write_bank == b;
-    wire is_open;
-    fxq_deep_ram #(.WIDTH(W), .WORDS(BANK_WORDS)) ram (
-        .clock, .write(filled && is_filling), .write_address, .write_data(grown), .read_address, .read_data(stored));
-    fxq_delay #(1, RAM_LATENCY) open_delay (clock, is_filling && write_address == read_address, is_open);
-    wire [W-1:0] word = is_open ? late_open_word : stored;
-  end
+  genvar b;
+  generate
+    for (b = 0; b < 2; b++) begin : bank
+      wire [A-1:0] write_address = write_addresses[A*b+:A], read_address = read_addresses[A*b+:A];
+      wire [W-1:0] stored;
+      wire is_filling = write_bank == b;
+      wire is_open;
+      fxq_deep_ram #(.WIDTH(W), .WORDS(BANK_WORDS)) ram (
+          .clock, .write(filled && is_filling), .write_address, .write_data(grown), .read_address, .read_data(stored));
+      fxq_delay #(1, RAM_LATENCY) open_delay (clock, is_filling && write_address == read_address, is_open);
+      wire [W-1:0] word = is_open ? late_open_word : stored;
+    end
+  endgenerate
 
   logic [2*W-1:0] window;
   logic [BITS+6:0] roughly_found;

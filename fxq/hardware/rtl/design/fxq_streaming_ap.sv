@@ -14,14 +14,16 @@ module fxq_streaming_ap #(
     parameter int WRITE_BLOCKS = 1,  // the blocks whose tables each queue holds
     parameter int READ_BLOCKS = 2,
     parameter int GAIN_BLOCKS = 1,
+    parameter logic [63:0] LEVEL_STEP = 0,  // of a mid-rise ADC whose codes it keeps; it then holds no levels
 
-    localparam int C = ROWS, N = fxq_design::ANTENNAS, K = fxq_design::USERS,
-    localparam int L = ROTATES ? fxq_design::RECONSTRUCTION_WIDTH : fxq_design::ADC_WIDTH,
-    localparam int ADC = 2 * N * fxq_design::ADC_WIDTH, ESTIMATE = 2 * K * fxq_design::ESTIMATE_WIDTH,
-    localparam int CODERS = C * fxq_ap_pkg::CODER_BITS,
-    localparam int BASIS = C * (ROTATES ? EXPONENT_BITS + 2 * N * fxq_design::BASIS_WIDTH : fxq_ap_pkg::index_bits(N)),
-    localparam int CHANNEL = C * (EXPONENT_BITS + 2 * K * fxq_design::CHANNEL_WIDTH),
-    localparam int GAIN = K * (EXPONENT_BITS + 2 * C * fxq_design::GAIN_WIDTH), SCALES = C * EXPONENT_BITS
+    // These follow from those. Do not set them.
+    parameter int C = ROWS, N = fxq_design::ANTENNAS, K = fxq_design::USERS,
+    parameter int L = ROTATES ? fxq_design::RECONSTRUCTION_WIDTH : fxq_design::ADC_WIDTH,
+    parameter int ADC = 2 * N * fxq_design::ADC_WIDTH, ESTIMATE = 2 * K * fxq_design::ESTIMATE_WIDTH,
+    parameter int CODERS = C * fxq_ap_pkg::CODER_BITS,
+    parameter int BASIS = fxq_ap_pkg::write_table_bits(ROTATES, C, EXPONENT_BITS) - CODERS,
+    parameter int CHANNEL = fxq_ap_pkg::channel_bits(C, EXPONENT_BITS),
+    parameter int SCALES = C * EXPONENT_BITS, GAIN = fxq_ap_pkg::gain_table_bits(C, EXPONENT_BITS) - SCALES
 ) (
     input logic clock,
     input logic reset,  // synchronous; it keeps the levels
@@ -73,9 +75,10 @@ module fxq_streaming_ap #(
   localparam int AT_UPDATE = AT_INNOVATION + fxq_ap_pkg::product_latency(C);
 
   wire has_write_table, has_read_table, has_gain_table, memory_has_room, memory_has_vector, output_has_room;
-  assign adc_tready = has_write_table && memory_has_room;
-  assign estimate_in_tready = has_read_table && has_gain_table && memory_has_vector && output_has_room;
-  wire takes_adc = adc_tvalid && adc_tready, takes_estimate = estimate_in_tvalid && estimate_in_tready;
+  wire can_write = has_write_table && memory_has_room;
+  wire can_read = has_read_table && has_gain_table && memory_has_vector && output_has_room;
+  assign {adc_tready, estimate_in_tready} = reset ? '0 : {can_write, can_read};
+  wire takes_adc = adc_tvalid && can_write, takes_estimate = estimate_in_tvalid && can_read;
 
   logic [AT_WRITE-1:0] writing;
   logic [AT_TABLES-1:0] reading;
@@ -102,7 +105,7 @@ module fxq_streaming_ap #(
   fxq_delay #(ADC, AT_TABLES) adc_delay (clock, adc_tdata, adc);
   fxq_writer #(
       .ROTATES(ROTATES), .ROWS(C), .FIELD_BITS(FIELD_BITS), .LEVEL_BITS(LEVEL_BITS), .EXPONENT_BITS(EXPONENT_BITS),
-      .SOURCE_WIDTH(L), .BASIS_BITS(BASIS), .BASIS_LATENCY(BASIS_LATENCY)
+      .LEVEL_STEP(LEVEL_STEP), .SOURCE_WIDTH(L), .BASIS_BITS(BASIS), .BASIS_LATENCY(BASIS_LATENCY)
   ) writer (
       .clock, .level_write, .level_index, .level, .adc, .basis, .coders(write_coders),
       .field_widths(write_widths), .fields(write_fields));
@@ -153,16 +156,19 @@ module fxq_streaming_ap #(
       .clock, .reset, .load_tvalid(gain_table_tvalid), .load_tready(gain_table_tready), .load_tdata(gain_table_tdata),
       .present(has_gain_table), .take(takes_estimate), .ends_block(estimate_in_tuser[0]),
       .ends_symbol(estimate_in_tlast), .reuse(estimate_in_tuser[1]), .entry({scales, early_gain}));
-  for (genvar c = 0; c < C; c++) begin : row
-    fxq_innovation #(
-        .ROTATES(ROTATES), .FIELD_BITS(FIELD_BITS), .LEVEL_BITS(LEVEL_BITS), .EXPONENT_BITS(EXPONENT_BITS),
-        .SOURCE_WIDTH(L)
-    ) innovate (
-        .clock, .level_write, .level_index, .level, .kind(kinds[2*c+:2]), .width(widths[5*c+:5]),
-        .shift(shifts[5*c+:5]),
-        .fields(fields[2*FIELD_BITS*c+:2*FIELD_BITS]), .prediction(prediction[2*X*c+:2*X]),
-        .scale(scales[EXPONENT_BITS*c+:EXPONENT_BITS]), .innovation(innovation[2*E*c+:2*E]));
-  end
+  genvar c;
+  generate
+    for (c = 0; c < C; c++) begin : row
+      fxq_innovation #(
+          .ROTATES(ROTATES), .FIELD_BITS(FIELD_BITS), .LEVEL_BITS(LEVEL_BITS), .EXPONENT_BITS(EXPONENT_BITS),
+          .LEVEL_STEP(LEVEL_STEP), .SOURCE_WIDTH(L)
+      ) innovate (
+          .clock, .level_write, .level_index, .level, .kind(kinds[2*c+:2]), .width(widths[5*c+:5]),
+          .shift(shifts[5*c+:5]),
+          .fields(fields[2*FIELD_BITS*c+:2*FIELD_BITS]), .prediction(prediction[2*X*c+:2*X]),
+          .scale(scales[EXPONENT_BITS*c+:EXPONENT_BITS]), .innovation(innovation[2*E*c+:2*E]));
+    end
+  endgenerate
 
   // Update the estimate, and send it on with the framing that it came with.
   localparam int GAIN_MANTISSAS = GAIN - K * EXPONENT_BITS;

@@ -1,8 +1,8 @@
 // Undoes fxq_packer, in ROWS clocks. The bits of `joined` above the vector's own may be anything.
 module fxq_unpacker #(
-    parameter  int ROWS = 2,
-    parameter  int FIELD_BITS = 8,
-    localparam int F = FIELD_BITS, BITS = 2 * ROWS * F
+    parameter int ROWS = 2,
+    parameter int FIELD_BITS = 8,
+    parameter int F = FIELD_BITS, BITS = 2 * ROWS * F
 ) (
     input  logic              clock,
     input  logic [5*ROWS-1:0] widths,
@@ -11,20 +11,23 @@ module fxq_unpacker #(
 );
   localparam int WIDTH_BITS = $clog2(F + 1);
 
-  for (genvar c = 0; c < ROWS; c++) begin : row
-    localparam int REST = 2 * F * (ROWS - c);
-    wire [WIDTH_BITS-1:0] width;
-    logic [REST-1:0] rest;
-    wire [WIDTH_BITS-1:0] early_width = WIDTH_BITS'(widths[5*c+:5]);
-    fxq_delay #(WIDTH_BITS, c) width_delay (clock, early_width, width);
-    if (c == 0) begin : first
-      assign rest = joined;
-    end else begin : further
-      always_ff @(posedge clock) rest <= REST'(row[c-1].rest >> {row[c-1].width, 1'b0});
-    end
+  genvar c;
+  generate
+    for (c = 0; c < ROWS; c++) begin : row
+      localparam int REST = 2 * F * (ROWS - c);
+      wire [WIDTH_BITS-1:0] width;
+      logic [REST-1:0] rest;
+      wire [WIDTH_BITS-1:0] early_width = WIDTH_BITS'(widths[5*c+:5]);
+      fxq_delay #(WIDTH_BITS, c) width_delay (clock, early_width, width);
+      if (c == 0) begin : first
+        assign rest = joined;
+      end else begin : further
+        always_ff @(posedge clock) rest <= REST'(row[c-1].rest >> {row[c-1].width, 1'b0});
+      end
 
-    wire [F-1:0] mask = ~({F{1'b1}} << width);
-    wire [F-1:0] i = rest[F-1:0] & mask, q = F'(rest >> width) & mask;
-    fxq_delay #(2 * F, ROWS - c) field_delay (clock, {q, i}, fields[2*F*c+:2*F]);
-  end
+      wire [F-1:0] mask = ~({F{1'b1}} << width);
+      wire [F-1:0] i = rest[F-1:0] & mask, q = F'(rest >> width) & mask;
+      fxq_delay #(2 * F, ROWS - c) field_delay (clock, {q, i}, fields[2*F*c+:2*F]);
+    end
+  endgenerate
 endmodule

@@ -4,17 +4,18 @@ module fxq_writer #(
     parameter int ROWS = 2,
     parameter int FIELD_BITS = 8,
     parameter int LEVEL_BITS = 6,
+    parameter logic [63:0] LEVEL_STEP = 0,
     parameter int EXPONENT_BITS = 8,
     parameter int SOURCE_WIDTH = 16,
     parameter int BASIS_BITS = 8,
     parameter int BASIS_LATENCY = 1,
-    localparam int C = ROWS, L = SOURCE_WIDTH, N = fxq_design::ANTENNAS, A = fxq_design::ADC_WIDTH
+    parameter int C = ROWS, L = SOURCE_WIDTH, N = fxq_design::ANTENNAS, A = fxq_design::ADC_WIDTH
 ) (
     input logic clock,
 
-    input logic                       level_write,
-    input logic        [LEVEL_BITS:0] level_index,
-    input logic signed [       L-1:0] level,
+    input logic                level_write,
+    input logic [LEVEL_BITS:0] level_index,
+    input logic [       L-1:0] level,
 
     input logic [                   2*N*A-1:0] adc,
     input logic [              BASIS_BITS-1:0] basis,  // {exponents, mantissas}, or the antennas to select
@@ -24,34 +25,40 @@ module fxq_writer #(
     output logic [2*C*FIELD_BITS-1:0] fields
 );
   wire [2*C*L-1:0] components;
-  if (ROTATES) begin : rotation
-    localparam int MANTISSAS = BASIS_BITS - C * EXPONENT_BITS;
-    fxq_matrix_product #(
-        .ROWS(C), .COLUMNS(N), .MATRIX_WIDTH(fxq_design::BASIS_WIDTH), .EXPONENT_BITS(EXPONENT_BITS), .VECTOR_WIDTH(A),
-        .WIDTH(L), .DROPPED_BITS(fxq_design::ADC_FRACTION - fxq_design::RECONSTRUCTION_FRACTION),
-        .ROUNDING(fxq_design::RECONSTRUCTION_ROUNDING), .OVERFLOW(fxq_design::RECONSTRUCTION_OVERFLOW)
-    ) product (
-        .clock, .matrix(basis[MANTISSAS-1:0]), .exponents(basis[BASIS_BITS-1:MANTISSAS]), .column(adc),
-        .base({2 * C * L{1'b0}}), .result(components));
-  end else begin : selection
-    localparam int INDEX = BASIS_BITS / C;
-    wire [2*A-1:0] antennas[0:N-1];  // a computed part-select could be synthesised as a multiplier
-    for (genvar n = 0; n < N; n++) begin : antenna
-      assign antennas[n] = adc[2*A*n+:2*A];
+  genvar n, c, i;
+  generate
+    if (ROTATES) begin : rotation
+      localparam int MANTISSAS = BASIS_BITS - C * EXPONENT_BITS;
+      fxq_matrix_product #(
+          .ROWS(C), .COLUMNS(N), .MATRIX_WIDTH(fxq_design::BASIS_WIDTH), .EXPONENT_BITS(EXPONENT_BITS),
+          .VECTOR_WIDTH(A), .WIDTH(L),
+          .DROPPED_BITS(fxq_design::ADC_FRACTION - fxq_design::RECONSTRUCTION_FRACTION),
+          .ROUNDING(fxq_design::RECONSTRUCTION_ROUNDING), .OVERFLOW(fxq_design::RECONSTRUCTION_OVERFLOW)
+      ) product (
+          .clock, .matrix(basis[MANTISSAS-1:0]), .exponents(basis[BASIS_BITS-1:MANTISSAS]), .column(adc),
+          .base({2 * C * L{1'b0}}), .result(components));
+    end else begin : selection
+      localparam int INDEX = BASIS_BITS / C;
+      wire [2*A-1:0] antennas[0:N-1];  // a computed part-select could be synthesised as a multiplier
+      for (n = 0; n < N; n++) begin : antenna
+        assign antennas[n] = adc[2*A*n+:2*A];
+      end
+      for (c = 0; c < C; c++) begin : row
+        wire [2*A-1:0] selected = antennas[basis[INDEX*c+:INDEX]];
+        fxq_delay #(2 * A, BASIS_LATENCY) selection_delay (clock, selected, components[2*L*c+:2*L]);
+      end
     end
-    for (genvar c = 0; c < C; c++) begin : row
-      wire [2*A-1:0] selected = antennas[basis[INDEX*c+:INDEX]];
-      fxq_delay #(2 * A, BASIS_LATENCY) selection_delay (clock, selected, components[2*L*c+:2*L]);
-    end
-  end
+  endgenerate
 
   // Levels are loaded in rising order. The threshold below each is half way to the one before, rounded up.
   logic threshold_write;
   logic [LEVEL_BITS:0] threshold_index;
-  logic signed [L-1:0] previous_level, threshold;
+  logic [L-1:0] threshold;
+  logic signed [L-1:0] previous_level;
+  wire signed [L-1:0] own_level = level;
   always_ff @(posedge clock) begin
     {threshold_write, threshold_index} <= {level_write, level_index};
-    threshold <= L'(((L + 1)'(previous_level) + (L + 1)'(level) + (L + 1)'(1)) >> 1);
+    threshold <= L'(((L + 1)'(previous_level) + (L + 1)'(own_level) + (L + 1)'(1)) >> 1);
     if (level_write) previous_level <= level;
   end
 
@@ -59,10 +66,12 @@ module fxq_writer #(
   wire [2*C-1:0] kinds;
   fxq_delay #(fxq_ap_pkg::CODER_BITS * C, BASIS_LATENCY) coder_delay (clock, coders, {shifts, widths, kinds});
   fxq_delay #(5 * C, fxq_ap_pkg::encoder_latency(LEVEL_BITS)) width_delay (clock, widths, field_widths);
-  for (genvar i = 0; i < 2 * C; i++) begin : lane
-    fxq_encoder #(.WORD_WIDTH(L), .FIELD_BITS(FIELD_BITS), .LEVEL_BITS(LEVEL_BITS)) encoder (
-        .clock, .threshold_write, .threshold_index, .threshold,
-        .kind(kinds[2*(i/2)+:2]), .width(widths[5*(i/2)+:5]), .shift(shifts[5*(i/2)+:5]),
-        .word(components[L*i+:L]), .field(fields[FIELD_BITS*i+:FIELD_BITS]));
-  end
+  generate
+    for (i = 0; i < 2 * C; i++) begin : lane
+      fxq_encoder #(.WORD_WIDTH(L), .FIELD_BITS(FIELD_BITS), .LEVEL_BITS(LEVEL_BITS), .LEVEL_STEP(LEVEL_STEP)) encoder (
+          .clock, .threshold_write, .threshold_index, .threshold,
+          .kind(kinds[2*(i/2)+:2]), .width(widths[5*(i/2)+:5]), .shift(shifts[5*(i/2)+:5]),
+          .word(components[L*i+:L]), .field(fields[FIELD_BITS*i+:FIELD_BITS]));
+    end
+  endgenerate
 endmodule
