@@ -117,11 +117,10 @@ def _emulated(drop: Drop) -> Iterator[tuple[int, _Figures]]:
 
 def _information_so_far(drop: Drop, rows_of: Callable[[int], np.ndarray]) -> Iterator[tuple[int, np.ndarray]]:
     """Γ⁻¹ as it leaves each AP, in their order, from each AP's rows with unit noise."""
-    topology, identity = drop.setup.topology, np.eye(drop.setup.users)
+    topology = drop.setup.topology
     in_flight: dict[int, np.ndarray] = {}
     for ap in topology.order:
-        upstream = sum(in_flight.pop(child) - identity for child in topology.children[ap])
-        in_flight[ap] = model.information(rows_of(ap)) + upstream
+        in_flight[ap] = model.information(rows_of(ap), [in_flight.pop(child) for child in topology.children[ap]])
         yield ap, in_flight[ap]
 
 

@@ -1,6 +1,6 @@
 """The random part of one drop. It depends on the seed, the sizes and the drop's index, never on the scheme."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -23,7 +23,8 @@ class Drop:
         self.setup = setup
         # The users stand in the same places for every number of APs, which steadies the shape of a sweep.
         seeds = np.random.SeedSequence(setup.scenario.seed, spawn_key=(index,))
-        channel_seed, self._symbol_key, self._noise_key, self._earlier_seed = seeds.generate_state(4, np.uint64)
+        keys = seeds.generate_state(4, np.uint64)
+        channel_seed, self._symbol_keys, self._noise_keys, self._earlier_seed = keys[0], keys[1:2], keys[2:3], keys[3]
         if (stored := setup.file_channels([index])) is not None:
             measured = stored[0]
         self._fading: Fading | None = None
@@ -33,6 +34,11 @@ class Drop:
             self.channels = generated_channels(self._fading, setup.motion, setup.scenario.pilots, rng)
         else:
             self.channels = measured_channels(measured, setup.runs, setup.band)
+
+    @property
+    def members(self) -> Sequence["Drop"]:
+        """The single drops that this one holds; see `Stack`."""
+        return [self]
 
     def earlier(self) -> "Drop":
         """An earlier coherence time: the same users with other fading. Measured channels have only this one."""
@@ -61,7 +67,8 @@ class Drop:
 
     def symbols(self, start: int) -> np.ndarray:
         """What the users send in the image that begins at sample `start`, shape (user, vector)."""
-        draws = gaussians(self._symbol_key, 0, self.setup.users, start, self.setup.band.vectors).view(np.complex64)
+        users, vectors = self.setup.users, self.setup.band.image_vectors
+        draws = gaussians(self._symbol_keys, 0, users, start, vectors).view(np.complex64)
         order = QAM_ORDERS.get(self.setup.scenario.symbols)
         return modulate(draws[..., 0].astype(complex), order) if order else draws[..., 0]
 
@@ -84,11 +91,11 @@ class Drop:
 
     def _samples(self, symbols: np.ndarray, start: int) -> Callable[[int], np.ndarray]:
         """A function from an AP to what reaches its antennas, complex64 (antenna, vector)."""
-        antennas, vectors = self.setup.antennas_per_ap, self.setup.band.vectors
+        antennas, vectors = self.setup.antennas_per_ap, self.setup.band.image_vectors
         add_signal = self.channels.propagation.sending(symbols, start // vectors, self.setup.images)
 
         def samples_at(ap: int) -> np.ndarray:
-            samples = gaussians(self._noise_key, ap * antennas, antennas, start, vectors).view(np.complex64)[..., 0]
+            samples = gaussians(self._noise_keys, ap * antennas, antennas, start, vectors).view(np.complex64)[..., 0]
             add_signal(samples, ap)
             return samples
 

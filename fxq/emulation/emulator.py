@@ -40,27 +40,30 @@ class Emulator:
             index = site.number
             arrivals = [in_flight.pop(child) for child in self.topology.children[index]]
             merges, merged, gamma = join_branches(self.rls, path, arrivals)
-            step, in_flight[index] = self.rls.absorb(path, gamma, plan.channel, plan.noise)
+            is_kept = index in keep or self.topology.parents[index] is None
+            step, in_flight[index] = self.rls.absorb(path, gamma.copy() if is_kept else gamma, plan.channel, plan.noise)
             self.sites[index], self.plans[index] = site, plan
             self.aps[index] = AccessPoint(self.rls, plan.memory, merges, step)
-            if index in keep or self.topology.parents[index] is None:
-                self.covariances[index] = Covariances(arrivals, merged, gamma, in_flight[index])
+            if is_kept:
+                self.covariances[index] = Covariances(arrivals, merged, gamma, in_flight[index].copy())
             self._charge_new_overflows(index)
 
     def images(self) -> Iterator[tuple[np.ndarray, Iterator[tuple[int, Trace]]]]:
         """For each image: the symbols that count towards the drop's samples, and each AP's trace in turn."""
-        setup = self.drop.setup
-        for start in range(0, setup.scenario.samples, setup.band.vectors):
+        samples, band = self.drop.setup.scenario.samples, self.drop.setup.band
+        for start in range(0, samples, band.image_vectors):
             symbols = self.drop.symbols(start)
-            yield symbols[:, : setup.scenario.samples - start], self._traces(symbols, start)
+            yield symbols[:, : (samples - start) * band.images], self._traces(symbols, start)
 
     def estimates(self, trace: Trace, samples: int) -> np.ndarray:
         return self.rls.symbols(self.path, trace.estimate_out)[:, :samples]
 
+    def information(self) -> np.ndarray:
+        """The final Γ⁻¹, in float arithmetic from the plans, so that a broken Γ cannot break a measure."""
+        return model.information(np.concatenate([plan.whitened() for plan in self.plans.values()], axis=1))
+
     def expected_errors(self) -> ExpectedErrors:
-        """Of the final estimate, in float arithmetic from the plans, so that a broken Γ cannot break a measure."""
-        rows = np.concatenate([plan.whitened() for plan in self.plans.values()], axis=1)
-        return ExpectedErrors(self.drop.setup.band, model.information(rows))
+        return ExpectedErrors(self.drop.setup.band, self.information())
 
     def is_positive_at(self, index: int) -> bool:
         """Whether Γ was positive in every step at an AP that is kept, and leaves it so."""
@@ -73,7 +76,7 @@ class Emulator:
 
     @property
     def memory_used(self) -> float:
-        """The largest share of its budget that an AP uses."""
+        """The largest share of its budget that an AP uses for an image."""
         return max(ap.memory.bits / (self.sites[index].budget or 1) for index, ap in self.aps.items())
 
     def _traces(self, symbols: np.ndarray, start: int) -> Iterator[tuple[int, Trace]]:

@@ -39,7 +39,7 @@ def plans(drop: Drop) -> Plans:
 
 def _sites(drop: Drop) -> Iterator[Site]:
     setup = drop.setup
-    budgets = [image_budget(bits, setup.band.vectors) for bits in setup.bits_per_vector]
+    budgets = [image_budget(bits, setup.band.image_vectors) for bits in setup.bits_per_vector]
     sites = sites_of(*drop.behind_adc(), budgets, options_of(setup))
     if setup.holds_all:
         sites = list(map(restrict, sites, hardware_of(setup)))
@@ -68,9 +68,9 @@ def _following_gamma(drop: Drop, rls: Rls, writers_view: Callable[[np.ndarray], 
         informed = site._replace(gamma=view, at_risk=upstream)
         plan = plan_within_budget(planner, informed)
         at_risk[index] = upstream if plan.at_risk is None else (*upstream, plan.at_risk)
-        _, gammas[index] = rls.absorb(path, gamma, plan.channel, plan.noise)
         # The Γ of every block would be too much to keep for all APs.
-        yield informed if len(view) == 1 else site, plan
+        yield site._replace(gamma=view.copy()) if len(view) == 1 else site, plan
+        gammas[index] = rls.advance(path, gamma, plan.channel, plan.noise)
 
 
 def _band_mean(gamma: np.ndarray, drop: Drop) -> np.ndarray:

@@ -7,7 +7,9 @@ from fxq.emulation.emulator import Emulator
 from fxq.emulation.meter import RateMeter
 from fxq.emulation.tally import Tally
 from fxq.theory import model
+from fxq.theory.measured_se import ExpectedErrors
 from fxq.theory.principal import row_powers
+from fxq.theory.products import product
 from fxq.theory.upper_bound import upper_bound
 from fxq.theory.wyner_ziv import wyner_ziv
 
@@ -20,7 +22,7 @@ def compress(drop: Drop, across_band: bool = False) -> model.Compressed:
     if setup.scheme.element_wise:
         powers = row_powers(rows)
     else:
-        rows, powers = drop.principal.directions @ rows, drop.principal.powers
+        rows, powers = product(drop.principal.directions, rows), drop.principal.powers
     return model.compress(rows, powers, np.array(setup.bits_per_vector, float), setup.band.shares, across_band)
 
 
@@ -34,26 +36,36 @@ def closed_form(drop: Drop) -> model.Compressed:
 
 
 def measure(drop: Drop, tally: Tally) -> None:
-    """Add the drop to the tally."""
-    setup, shares = drop.setup, drop.setup.band.shares
-    paper = compress(drop)
-    se_model = model.joint_se(model.information(paper.whitened()), shares)
+    """Add the drop to the tally, or each drop of a stack."""
+    setup, paper = drop.setup, compress(drop)
     if setup.scheme.planner:
-        se, se_users, others = emulate(Emulator(drop), tally)
+        rates = emulate_each(Emulator(drop), tally)
     elif setup.scheme.is_bound:
-        se, se_users, others = _bound(drop, tally)
+        rates = [_bound(drop, tally)]
     else:
         is_paper = not (setup.across_band or setup.scheme.side_information)
-        se, se_users, others = _test_channel(paper if is_paper else closed_form(drop), shares, tally)
-    se_unlimited = model.joint_se(model.information(drop.whitened), shares)
-    figures = {"se_separate": se_users.mean()} | others
-    tally.record(se=se, se_model=se_model, se_unlimited=se_unlimited, gap=se - se_model, se_users=se_users, **figures)
+        rates = _test_channel(drop, paper if is_paper else closed_form(drop), tally)
+    limits = _joint_ses(drop, paper.whitened()), _joint_ses(drop, drop.whitened)
+    for (se, se_users, others), se_model, se_unlimited in zip(rates, *limits, strict=True):
+        figures = {"se_separate": se_users.mean(), "gap": se - se_model} | others
+        tally.record(se=se, se_model=se_model, se_unlimited=se_unlimited, se_users=se_users, **figures)
 
 
-def _test_channel(compressed: model.Compressed, shares: np.ndarray, tally: Tally) -> Rates:
-    information, spent = model.information(compressed.whitened()), compressed.bits.sum(axis=(1, 2))
+def _joint_ses(drop: Drop, whitened: np.ndarray) -> list[float]:
+    shares = drop.members[0].setup.band.shares
+    return [model.joint_se(own, shares) for own in _of_members(drop, model.information(whitened))]
+
+
+def _of_members(drop: Drop, by_block: np.ndarray) -> np.ndarray:
+    """With a first axis for the drops of a stack."""
+    return by_block.reshape(len(drop.members), -1, *by_block.shape[1:])
+
+
+def _test_channel(drop: Drop, compressed: model.Compressed, tally: Tally) -> list[Rates]:
+    shares, spent = drop.members[0].setup.band.shares, compressed.bits.sum(axis=(1, 2))
     tally.memory_used = max(tally.memory_used, float(np.any((spent > 0) & (spent < np.inf))))
-    return model.joint_se(information, shares), model.separate_se(information, shares), {}
+    informations = _of_members(drop, model.information(compressed.whitened()))
+    return [(model.joint_se(own, shares), model.separate_se(own, shares), {}) for own in informations]
 
 
 def _bound(drop: Drop, tally: Tally) -> Rates:
@@ -66,16 +78,30 @@ def _bound(drop: Drop, tally: Tally) -> Rates:
 
 
 def emulate(emulator: Emulator, tally: Tally) -> Rates:
-    """The measured rates, with the figures of QAM symbols. The counts go to the tally."""
-    meter = RateMeter(emulator.drop.setup)
-    expected = emulator.expected_errors() if meter.needs_expected else None
+    """The measured rates of a single drop, with the figures of QAM symbols. The counts go to the tally."""
+    (rates,) = emulate_each(emulator, tally)
+    return rates
+
+
+def emulate_each(emulator: Emulator, tally: Tally) -> list[Rates]:
+    """`emulate` for each drop of a stack."""
+    members = emulator.drop.members
+    setup = members[0].setup
+    meters = [RateMeter(setup) for _ in members]
+    expectations: list[ExpectedErrors | None] = [None] * len(members)
+    if meters[0].needs_expected:
+        expectations = [ExpectedErrors(setup.band, own) for own in _of_members(emulator.drop, emulator.information())]
     for symbols, traces in emulator.images():
         for index, trace in traces:
             tally.wraps += emulator.aps[index].memory.wraps(trace.components, trace.reconstruction)
-        meter.add(symbols, emulator.estimates(trace, symbols.shape[1]), expected)
-    tally.failed_drops += meter.has_failed
+        estimates = emulator.estimates(trace, symbols.shape[1])
+        parts = np.hsplit(symbols, len(members)), np.hsplit(estimates, len(members))
+        for meter, sent, estimated, expected in zip(meters, *parts, expectations, strict=True):
+            meter.add(sent, estimated, expected)
+    tally.failed_drops += sum(meter.has_failed for meter in meters)
     tally.failed_decodings += emulator.path.failed_decodings
     tally.overflows += emulator.path.overflows
-    tally.indefinite_drops += not emulator.stays_positive
+    if not emulator.stays_positive:  # of a stack, that does not tell in how many drops
+        tally.indefinite_drops += len(members) == 1 or sum(not Emulator(own).stays_positive for own in members)
     tally.memory_used = max(tally.memory_used, emulator.memory_used)
-    return meter.se(), meter.se_users(), meter.qam_figures()
+    return [(meter.se(), meter.se_users(), meter.qam_figures()) for meter in meters]

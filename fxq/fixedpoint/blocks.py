@@ -10,7 +10,7 @@ import numpy as np
 
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import Formats
-from fxq_kernels.products import SCRATCH_WIDTH, SPARE_ROWS, multiply_add, subtract
+from fxq_kernels.products import SCRATCH_WIDTH, multiply_add, subtract
 from fxq_kernels.rounding import Rule, cast_floats
 from fxq_kernels.scaled import rows_from_floats
 
@@ -74,7 +74,7 @@ class DataPath:
         self.formats = formats
         self.overflows: Counter[str] = Counter()
         self.failed_decodings = 0  # of syndromes
-        self._scratch = np.zeros((SPARE_ROWS, SCRATCH_WIDTH), np.int64)
+        self._scratch = _NOTHING
 
     def multiply(
         self,
@@ -86,8 +86,8 @@ class DataPath:
         plus: np.ndarray = _NOTHING,
     ) -> np.ndarray:
         """plus + matrix @ samples, rounded once. `samples` are in the source's format and `plus` in the target's."""
-        if len(self._scratch) < SPARE_ROWS + len(samples):
-            self._scratch = np.zeros((SPARE_ROWS + len(samples), SCRATCH_WIDTH), np.int64)
+        if len(self._scratch) < len(samples):
+            self._scratch = np.empty((len(samples), SCRATCH_WIDTH, 2), np.int32)
         out, cast = np.empty((matrix.exponents.shape[1], samples.shape[1], 2), np.int32), self._cast(source, target)
         overflows = multiply_add(*matrix, edges, samples, plus, *cast, out, self._scratch)
         return self.count(target, out, overflows)
@@ -103,7 +103,7 @@ class DataPath:
     ) -> np.ndarray:
         """(samples - minus) / 2^scales, with a scale for each (block, row), rounded once."""
         out, cast = np.empty(samples.shape, np.int32), self._cast(source, target)
-        overflows = subtract(samples, minus, scales, edges, *cast, out, self._scratch)
+        overflows = subtract(samples, minus, scales, edges, *cast, out)
         return self.count(target, out, overflows)
 
     def cast(self, samples: np.ndarray, source: str, target: str) -> np.ndarray:

@@ -10,18 +10,20 @@ import numpy as np
 class Band:
     """Runs of consecutive vectors that share a set of tables. A flat channel is a band of one block.
 
+    A band is one image, unless flat drops lie side by side in it, each as a block that is an image of its own.
     Make one with `band_of`, which gives equal bands as one object, so that caches can know them by identity.
     """
 
-    def __init__(self, lengths: Sequence[int]) -> None:
+    def __init__(self, lengths: Sequence[int], images: int = 1) -> None:
         self.lengths = np.array(lengths, np.int64)
         self.edges = np.concatenate([[0], self.lengths.cumsum()])
         self.blocks, self.vectors = len(lengths), int(self.edges[-1])
-        self.shares = self.lengths / self.vectors
+        self.images, self.image_vectors = images, self.vectors // images
+        self.shares = self.lengths / self.image_vectors
         self._runs = [len(list(equal)) for _, equal in groupby(lengths)]
 
     def __reduce__(self) -> tuple[object, ...]:
-        return band_of, (tuple(self.lengths.tolist()),)
+        return band_of, (tuple(self.lengths.tolist()), self.images)
 
     def multiply(self, matrices: np.ndarray, samples: np.ndarray) -> np.ndarray:
         """Each block's matrix (block, row, column) times that block's samples (column, vector)."""
@@ -50,9 +52,11 @@ class Band:
             first += count
 
 
-@lru_cache(64)
-def band_of(lengths: tuple[int, ...]) -> Band:
-    return Band(lengths)
+def band_of(lengths: tuple[int, ...], images: int = 1) -> Band:
+    return _known_band(lengths, images)
+
+
+_known_band = lru_cache(64)(Band)
 
 
 def blocks_of_length(subcarriers: int, length: int) -> Band:

@@ -1,5 +1,6 @@
 """What the APs know of their channels."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -78,6 +79,14 @@ def generated_channels(fading: Fading, motion: Motion, pilots: int | None, rng: 
         counted_twice = 2 * (1 - motion.correlation) * errors  # what was never known cannot grow stale
         missed = (missed - counted_twice[:, None]).clip(0)
     return Channels(band, propagation, known, missed, errors[:, None])
+
+
+def side_by_side(drops: Sequence[Channels], band: Band) -> Channels:
+    """The channels of flat drops as the blocks of one band."""
+    true = np.concatenate([drop.propagation.first for drop in drops], axis=1)
+    of_each = ((drop.known, drop.missed, drop.estimation_error) for drop in drops)
+    known, missed, errors = (np.concatenate(parts, axis=1) for parts in zip(*of_each, strict=True))
+    return Channels(band, Propagation(Steps(band), true[None]), known, missed, errors)
 
 
 def estimate_channels(

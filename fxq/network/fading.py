@@ -9,7 +9,9 @@ REACH = 5.5  # standard deviations, beyond which a Gaussian and its transform ar
 
 
 def complex_normal(rng: np.random.Generator, *shape: int) -> np.ndarray:
-    return rng.standard_normal((*shape, 2)).view(complex)[..., 0] * np.sqrt(0.5)
+    reals = rng.standard_normal((*shape, 2))
+    reals *= np.sqrt(0.5)
+    return reals.view(complex)[..., 0]
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,8 +46,12 @@ class Steps(NamedTuple):
         return coefficients, self.runs.shares
 
     def sending(self, coefficients: np.ndarray, symbols: np.ndarray) -> AddSignal:
-        sent = np.multiply(symbols[:, None], [[1 + 0j], [1j]], dtype=np.complex64).view(np.float32)
-        return lambda samples, ap: add_signal(samples.view(np.float32), coefficients[ap], self.runs.edges, sent)
+        sent = np.ascontiguousarray(symbols, np.complex64).view(np.float32)
+
+        def add(samples: np.ndarray, ap: int) -> None:
+            add_signal(samples.view(np.float32), coefficients[ap].astype(np.complex64, "C"), self.runs.edges, sent)
+
+        return add
 
 
 class Taps:

@@ -42,27 +42,48 @@ def word_shape(radix: int) -> tuple[int, int]:
 
 def pack(runs: Sequence[Run], digits: Sequence[np.ndarray]) -> bytes:
     """The runs one after another, with zero bits to fill the last byte."""
-    table, size, _ = _table(tuple(runs))
-    image = np.zeros(size // 4 + 2, np.uint32)
-    if runs:
-        stream = np.concatenate(digits, dtype=np.int32) if len(digits) > 1 else digits[0]
-        packing.pack(table, stream, image, np.empty(packing.TILE, np.int64))
-    return image.astype(">u4").tobytes()[:size]
+    return Packer([runs]).pack(digits)
 
 
 def unpack(runs: Sequence[Run], data: bytes) -> list[np.ndarray]:
     """The digits of each run."""
-    table, size, starts = _table(tuple(runs))
-    if len(data) != size:
-        raise FxqError(f"the bitstream has {len(data)} bytes and should have {size}; pass it whole")
-    image, digits = np.frombuffer(data + bytes(8 - size % 4), ">u4").astype(np.uint32), np.empty(starts[-1], np.int32)
-    packing.unpack(table, digits, image, np.empty(2 * packing.TILE, np.uint32))
-    return [digits[start:stop] for start, stop in pairwise(starts)]
+    return Packer([runs]).unpack(data)
 
 
-@lru_cache(2)  # from the writer to the reader
-def _table(runs: tuple[Run, ...]) -> tuple[np.ndarray, int, list[int]]:
-    """The runs as the kernels take them, their bytes, and where the digits of each start."""
-    rows = [(radix, length, *word_shape(radix), run_bits(radix, length)) for radix, length in runs]
-    starts = [0, *accumulate(run.length for run in runs)]
-    return np.array(rows, np.int64).reshape(-1, 5), (sum(row[-1] for row in rows) + 7) // 8, starts
+class Packer:
+    """For the runs of one image, or of several that follow each other, each in bytes of its own."""
+
+    def __init__(self, images: Sequence[Sequence[Run]]) -> None:
+        rows: list[int] = []
+        self.bits, self.size = [], 0  # of each image without its padding, and the bytes of all
+        for runs in images:
+            start = offset = 8 * self.size
+            for row, bits in map(_row, runs):
+                rows += row
+                rows.append(offset)
+                offset += bits
+            self.bits.append(offset - start)
+            self.size = (offset + 7) // 8
+        self._table = np.array(rows, np.int64).reshape(-1, 5)
+        self._starts = [0, *accumulate(rows[1::5])]  # of each run's digits
+
+    def pack(self, digits: Sequence[np.ndarray]) -> bytes:
+        image = np.zeros(self.size // 4 + 2, np.uint32)
+        if digits:
+            stream = np.concatenate(digits, dtype=np.int32) if len(digits) > 1 else digits[0]
+            packing.pack(self._table, stream, image, np.empty(packing.TILE, np.int64))
+        return image.astype(">u4").tobytes()[: self.size]
+
+    def unpack(self, data: bytes) -> list[np.ndarray]:
+        if len(data) != self.size:
+            raise FxqError(f"the bitstream has {len(data)} bytes and should have {self.size}; pass it whole")
+        image = np.frombuffer(data + bytes(8 - self.size % 4), ">u4").astype(np.uint32)
+        digits = np.empty(self._starts[-1], np.int32)
+        packing.unpack(self._table, digits, image, np.empty(2 * packing.TILE, np.uint32))
+        return [digits[start:stop] for start, stop in pairwise(self._starts)]
+
+
+@lru_cache(4096)
+def _row(run: Run) -> tuple[tuple[int, ...], int]:
+    """A run as the kernels take it, but for its place, and its bits."""
+    return (*run, *word_shape(run.radix)), run_bits(*run)

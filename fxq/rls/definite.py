@@ -11,10 +11,23 @@ def is_positive_definite(words: np.ndarray, square_root: bool) -> bool:
     Floats decide wherever the least eigenvalue is clear of their rounding error.
     """
     matrices = as_complex(words, 1.0)
-    eigenvalues = np.linalg.eigvalsh(matrices @ matrices.conj().mT if square_root else matrices)
+    gammas = matrices @ matrices.conj().mT if square_root else matrices
+    if _is_clearly_positive(gammas):
+        return True
+    eigenvalues = np.linalg.eigvalsh(gammas)
     least, error = eigenvalues[:, 0], 8 * words.shape[1] * np.finfo(float).eps * np.abs(eigenvalues).max(axis=1)
     unclear = words[least <= error]
     return bool(np.all(least >= -error)) and all(_has_positive_minors(block, square_root) for block in unclear)
+
+
+def _is_clearly_positive(gammas: np.ndarray) -> bool:
+    """The usual case, which needs no eigenvalues: a Cholesky factor exists with more than its own error taken away."""
+    users, traces = gammas.shape[1], np.abs(np.einsum("bii->b", gammas))
+    try:
+        np.linalg.cholesky(gammas - 8 * users**2 * np.finfo(float).eps * traces[:, None, None] * np.eye(users))
+    except np.linalg.LinAlgError:
+        return False
+    return True
 
 
 def _has_positive_minors(words: np.ndarray, square_root: bool) -> bool:

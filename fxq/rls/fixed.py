@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fxq.fixedpoint.blocks import DataPath, ScaledRows, as_complex, word_of
+from fxq.fixedpoint.blocks import DataPath, ScaledRows, as_complex, as_floats, word_of
 from fxq.fixedpoint.bounds import Bounds
 from fxq.network.band import Band
 from fxq.rls.definite import is_positive_definite
 from fxq_kernels import recursion
+from fxq_kernels.rounding import cast_floats
 
 
 class FixedStep(NamedTuple):
@@ -56,7 +57,9 @@ class FixedRls:
     bounds: Bounds = Bounds()
 
     def prior(self, path: DataPath) -> np.ndarray:
-        return path.convert(np.tile(np.eye(self.users), (self.band.blocks, 1, 1)), "gamma")
+        format, users, blocks = path.formats.gamma, self.users, self.band.blocks
+        words, overflows = cast_floats(as_floats(np.eye(users)).ravel(), format.fraction, format.rule)
+        return path.count("gamma", np.tile(words.reshape(users, users, 2), (blocks, 1, 1, 1)), blocks * overflows)
 
     def start(self) -> np.ndarray:
         return np.zeros((self.users, self.band.vectors, 2), np.int32)
@@ -67,22 +70,29 @@ class FixedRls:
         format = path.formats.channel
         rows = ScaledRows.nearest(channel, format)
         self.bounds.limit_exponents(rows, format)
-        return self.absorb_tables(path, gamma, rows, ScaledRows.nearest(noise[..., None], format))
+        return self._absorb_in_place(path, gamma, rows, ScaledRows.nearest(noise[..., None], format))
+
+    def advance(self, path: DataPath, gamma: np.ndarray, channel: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        return self.absorb(path, gamma, channel, noise)[1]
 
     def absorb_tables(
         self, path: DataPath, gamma: np.ndarray, channel: ScaledRows, noise: ScaledRows
     ) -> tuple[FixedStep, np.ndarray]:
-        """`absorb`, from the integer tables on."""
+        """`absorb`, from the integer tables on. It leaves `gamma` as it is."""
+        return self._absorb_in_place(path, gamma.copy(), channel, noise)
+
+    def _absorb_in_place(
+        self, path: DataPath, gamma: np.ndarray, channel: ScaledRows, noise: ScaledRows
+    ) -> tuple[FixedStep, np.ndarray]:
         blocks, components = channel.exponents.shape
-        updated, scales = gamma.copy(), np.empty((blocks, components), np.int64)
-        gain, faults = ScaledRows.zeros(blocks, self.users, components), np.zeros(2, np.int64)
+        scales, gain = np.empty((blocks, components), np.int64), ScaledRows.zeros(blocks, self.users, components)
         inputs = gamma.reshape(blocks, -1), channel.flat(), noise.flat(), self._setup(path), word_of(path.formats.gain)
-        outputs = updated.reshape(blocks, -1), scales, gain.flat()
-        recursion.absorb(*inputs, self.bounds.exponent_range, *outputs, self._scratch(components), faults)
+        faults = np.zeros(2, np.int64)
+        recursion.absorb(*inputs, self.bounds.exponent_range, scales, gain.flat(), self._scratch(components), faults)
         self.bounds.limit_exponents(gain, path.formats.gain)
         overflows, indefinite = faults.tolist()
         step = FixedStep(self.band, channel, noise, scales, gain, positive=not indefinite)
-        return step, path.count("gamma", updated, overflows)
+        return step, path.count("gamma", gamma, overflows)
 
     def merge(self, path: DataPath, first: np.ndarray, second: np.ndarray) -> tuple[FixedMerge, np.ndarray]:
         blocks, merged = len(first), first.copy()
@@ -109,4 +119,4 @@ class FixedRls:
         return self.square_root, -gamma.fraction, gamma.rule, word_of(path.formats.work)
 
     def _scratch(self, inputs: int) -> np.ndarray:
-        return np.empty((recursion.SCRATCH_ROWS, 2 * self.users * max(inputs, 1)), np.int64)
+        return np.empty((recursion.SCRATCH_ROWS, 2 * self.users * max(inputs, self.users)), np.int64)

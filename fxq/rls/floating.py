@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fxq.fixedpoint.blocks import DataPath, as_complex
+from fxq.fixedpoint.blocks import DataPath, as_complex, as_floats
 from fxq.network.band import Band
+from fxq.theory.products import flat_matrices
+from fxq_kernels.matrices import observe
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +69,11 @@ class FloatRls:
             both = np.linalg.solve(np.eye(self.users) + weighted @ channel, np.concatenate([gamma, weighted], axis=2))
             updated, gain = both[..., : self.users], both[..., self.users :].copy()
         return FloatStep(self.band, channel, gain), _hermitian(updated)
+
+    def advance(self, path: DataPath, gamma: np.ndarray, channel: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        gamma = np.ascontiguousarray(gamma)
+        observe(flat_matrices(gamma), as_floats(channel), noise, np.empty(2 * self.users))
+        return gamma
 
     def merge(self, path: DataPath, first: np.ndarray, second: np.ndarray) -> tuple[FloatMerge, np.ndarray]:
         informations = np.linalg.inv(first), np.linalg.inv(second)

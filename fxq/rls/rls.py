@@ -52,7 +52,10 @@ class Rls(Protocol):
     def absorb(
         self, path: DataPath, gamma: np.ndarray, channel: np.ndarray, noise: np.ndarray
     ) -> tuple[Step, np.ndarray]:
-        """The step for samples x = channel·s + noise of those variances, and the outgoing Γ."""
+        """The step for samples x = channel·s + noise of those variances, and the outgoing Γ. It uses `gamma` up."""
+
+    def advance(self, path: DataPath, gamma: np.ndarray, channel: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        """Only the outgoing Γ of `absorb`, for a planner."""
 
     def merge(self, path: DataPath, first: np.ndarray, second: np.ndarray) -> tuple[Merge, np.ndarray]:
         """What joins two branches with these Γ, and their common Γ."""

@@ -89,7 +89,7 @@ class Setup:
     @property
     def images(self) -> int:
         """In a drop."""
-        return math.ceil(self.scenario.samples / self.band.vectors)
+        return math.ceil(self.scenario.samples / self.band.image_vectors)
 
     @property
     def tables_per_symbol(self) -> int:

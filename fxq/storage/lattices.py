@@ -13,6 +13,7 @@ from fxq.storage.codes import Code, Response
 from fxq.storage.site import Options
 
 MAX_SHIFT = MAX_PERIOD.bit_length()
+MAX_STEP = 2  # deviations; the error of a coarser step is no longer uniform
 # `python -m fxq.experiments.tune` finds these.
 WRAP_PROPAGATION = 0.7
 BLOCK_DOUBT, MEAN_DOUBT = 0.2, 1.5
@@ -74,38 +75,39 @@ class LatticeMenu:
     """`steps` and `penalties` (grade, lattice) are for a prediction error of unit variance."""
 
     def __init__(self, lattices: Iterable[Lattice], options: Options) -> None:
-        self._format = options.formats.reconstruction
+        self.word_step = options.formats.reconstruction.step
         self.lattices = [lattice for lattice in lattices if _code(lattice, 0).is_allowed(options)]
         self.codes = [_code(lattice, 0) for lattice in self.lattices]  # whatever its shift, a code costs the same
         self.bits = np.array([code.bits(options) for code in self.codes])
         self._noises = np.array([lattice.noise for lattice in self.lattices])
         self.max_unknown = np.array([lattice.max_unknown for lattice in self.lattices])
-        self._moduli = np.array([lattice.coder(0).modulus for lattice in self.lattices])
         self.outlook = outlook(options.earlier_fades)
         best = [lattice.best_steps(options.earlier_fades) for lattice in self.lattices]
         self.steps, self.penalties = np.transpose(best, (1, 2, 0))
+        # For a component of unit variance: the outlook's least noise, and what a word and the noise model cover.
+        self.least_steps = np.sqrt(self.outlook.least_noise / self._noises)
+        moduli = np.array([lattice.coder(0).modulus for lattice in self.lattices])
+        self.most_steps = np.minimum(MAX_PERIOD * self.word_step / moduli, MAX_STEP)
 
-    def widened(self, steps: np.ndarray, totals: np.ndarray) -> np.ndarray:
-        """The steps (…, lattice) for components of these powers, with the outlook's least noise."""
-        if not self.outlook.least_noise:
-            return steps
-        return np.maximum(steps, np.sqrt(self.outlook.least_noise / (totals[..., None] * self._noises)))
-
-    def fits(self, steps: np.ndarray) -> np.ndarray:
-        """Which steps, for a component of unit variance, the format holds and the noise model covers."""
-        words = steps / self._format.step
-        return (words >= 1) & (words * self._moduli <= MAX_PERIOD) & (steps < 2)
+    def steps_for(self, lattices: np.ndarray, grades: np.ndarray, errors: np.ndarray, totals: np.ndarray) -> np.ndarray:
+        """For cells with these powers of the error and in total, once they are scaled to unit variance."""
+        best = self.steps[grades, lattices] * np.sqrt(errors / totals)
+        return np.maximum(best, self.least_steps[lattices] * (1 / np.sqrt(totals)))
 
     def coding(self, lattices: np.ndarray, steps: np.ndarray) -> tuple[list[Code], np.ndarray, np.ndarray]:
         """For cells with these lattices and steps: the codes that occur, each cell's place there, and its response.
 
         The basis shrinks a component until its step is a power of two, so the writer needs no divider.
         """
-        shifts = np.log2(steps / self._format.step).astype(int)
-        pairs, places = np.unique(lattices * MAX_SHIFT + shifts, return_inverse=True)
-        deviations = 2.0**shifts * self._format.step / steps
-        responses = np.stack([np.ones(len(steps)), self._noises[lattices] * steps**2, deviations], axis=1)
-        return [_code(self.lattices[pair // MAX_SHIFT], pair % MAX_SHIFT) for pair in pairs.tolist()], places, responses
+        fractions, exponents = np.frexp(steps / self.word_step)
+        pairs = lattices * MAX_SHIFT + exponents - 1  # of a lattice and its shift
+        occurs = np.bincount(pairs) > 0
+        codes = [self._coded(pair) for pair in np.flatnonzero(occurs).tolist()]
+        responses = np.stack([np.ones(len(steps)), self._noises[lattices] * steps**2, 0.5 / fractions], axis=1)
+        return codes, occurs.cumsum()[pairs] - 1, responses
+
+    def _coded(self, pair: int) -> Code:
+        return _code(self.lattices[pair // MAX_SHIFT], pair % MAX_SHIFT)
 
 
 @lru_cache(4096)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -37,12 +38,8 @@ class Section(NamedTuple):
         return self.components > 1 or self.stride > 1
 
 
-class _Part(NamedTuple):
-    """A section, and where it lies in the stream of all words and among the runs of the image."""
-
-    section: Section
-    words: slice
-    runs: slice
+# A section's coder, where its words start and stop in the stream of all words, and its runs among those of the image.
+_Part = tuple[Coder, int, int, int, int]
 
 
 class _Cover(NamedTuple):
@@ -52,6 +49,11 @@ class _Cover(NamedTuple):
     parts: list[_Part]
     runs: slice
 
+    @property
+    def places(self) -> np.ndarray:
+        """Of its words in the stream."""
+        return np.concatenate([np.arange(start, stop) for _, start, stop, *_ in self.parts])
+
 
 class Memory:
     """The tables for the images of a band.
@@ -59,7 +61,8 @@ class Memory:
     `basis` is a rotation, or for each (block, row) the antenna to keep. `placement` gives each (block, row) its
     section. Both have -1 where a block leaves a row unused, and the words of such a row are zero.
 
-    An image is the runs of all sections, and then those of the trailers that their coders ask for.
+    An image is the runs of all sections, and then those of the trailers that their coders ask for. Where each
+    block of the band is an image, no section spans two, and `write` gives their bytes one after another.
     """
 
     def __init__(
@@ -67,41 +70,53 @@ class Memory:
     ) -> None:
         self.band, self.basis, self.sections, self.placement = band, basis, sections, placement
         self.components = placement.shape[1]
-        self.section_bits: list[int] = []
+        self._is_shuffled = any(section.is_shuffled for section in sections)
+        self._is_in_rows = (
+            band.blocks == band.images and not self._is_shuffled
+        )  # the stream is then the rows as they are
         self._runs: list[packing.Run] = []
         self._parts: list[_Part] = []
-        self._words, self._is_shuffled, self.needs_prediction = 0, False, False
         covered: dict[Callable[..., Trailer], list[_Part]] = {}
-        for section in sections:
-            part = self._add_section(section)
-            if make_trailer := section.coder.trailer:
-                covered.setdefault(make_trailer, []).append(part)
+        counts = [section.words for section in sections]
+        self._starts, self._words = self._place_in_stream(counts)
+        for (coder, *_), start, count in zip(sections, self._starts.tolist(), counts, strict=True):
+            first_run = len(self._runs)
+            self._runs += _layout(coder, count)
+            self._parts.append((coder, start, start + count, first_run, len(self._runs)))
+            if coder.trailer:
+                covered.setdefault(coder.trailer, []).append(self._parts[-1])
+        self.needs_prediction = any(section.coder.period is not None for section in sections)
         self._covers = [self._add_trailer(make_trailer, parts) for make_trailer, parts in covered.items()]
         self.trailers = [cover.trailer for cover in self._covers]
-        # Without the padding of the last byte.
-        self.bits = sum(self.section_bits) + sum(trailer.bits for trailer in self.trailers)
+        self._packer = packing.Packer(self._runs_by_image())
+        self.bits = max(self._packer.bits)  # of the largest image, without the padding of its last byte
 
-    def _add_section(self, section: Section) -> _Part:
-        first_word, count = self._words, section.words
-        runs, bits = _layout(section.coder, count)
-        part = _Part(section, slice(first_word, first_word + count), self._add_runs(runs))
-        self._parts.append(part)
-        self._words += count
-        self.section_bits.append(bits)
-        self._is_shuffled |= section.is_shuffled
-        self.needs_prediction |= section.coder.period is not None
-        return part
+    def _place_in_stream(self, counts: list[int]) -> tuple[np.ndarray, int]:
+        """The first word of each section, and the length of the stream."""
+        if not self._is_in_rows:
+            edges = np.array([0, *accumulate(counts)])
+            return edges[:-1], int(edges[-1])
+        blocks, rows = (self.placement >= 0).nonzero()
+        return 2 * (rows * self.band.vectors + self.band.edges[blocks]), 2 * self.components * self.band.vectors
+
+    def _runs_by_image(self) -> list[list[packing.Run]]:
+        if self.band.images == 1:
+            return [self._runs]
+        sections_so_far = np.maximum.accumulate(self.placement.max(axis=1, initial=-1)) + 1
+        run_edges = [0, *(part[-1] for part in self._parts)]
+        ends = [run_edges[count] for count in sections_so_far.tolist()]
+        return [self._runs[start:stop] for start, stop in pairwise([0, *ends])]
 
     def _add_trailer(self, make_trailer: Callable[..., Trailer], parts: list[_Part]) -> _Cover:
-        periods = [part.section.coder.period for part in parts]
-        counts = [part.section.words for part in parts]
-        trailer = make_trailer(periods, counts)
-        return _Cover(trailer, parts, self._add_runs(trailer.runs))
+        periods = [coder.period for coder, *_ in parts]
+        counts = [stop - start for _, start, stop, *_ in parts]
+        trailer, first_run = make_trailer(periods, counts), len(self._runs)
+        self._runs += trailer.runs
+        return _Cover(trailer, parts, slice(first_run, len(self._runs)))
 
-    def _add_runs(self, runs: list[packing.Run]) -> slice:
-        first = len(self._runs)
-        self._runs += runs
-        return slice(first, len(self._runs))
+    @property
+    def section_bits(self) -> list[int]:
+        return [packing.total_bits(self._runs[first:last]) for *_, first, last in self._parts]
 
     @property
     def source(self) -> str:
@@ -131,23 +146,23 @@ class Memory:
     def write(self, components: np.ndarray) -> bytes:
         stream = self._gather(components)
         digits: list[np.ndarray] = []
-        for section, words, _ in self._parts:
-            digits += section.coder.encode(stream[words])
-        for trailer, parts, _ in self._covers:
-            levels = _decoded(parts, digits, stream)  # a word is the best prediction of its own level
-            digits += trailer.encode(levels)
-        return packing.pack(self._runs, digits)
+        for coder, start, stop, _, _ in self._parts:
+            digits += coder.encode(stream[start:stop])
+        for cover in self._covers:
+            levels = self._decoded(cover.parts, digits, stream)  # a word is the best prediction of its own level
+            digits += cover.trailer.encode(levels[cover.places])
+        return self._packer.pack(digits)
 
     def read(self, path: DataPath, image: bytes, prediction: np.ndarray | None = None) -> np.ndarray:
         """The components in the reconstruction format. Modulo coders need their prediction in that format."""
-        digits = packing.unpack(self._runs, image)
+        digits = self._packer.unpack(image)
         predicted = None if prediction is None else self._gather(prediction)
-        stream = _decoded(self._parts, digits, predicted)
+        stream = self._decoded(self._parts, digits, predicted)
         if predicted is not None:
-            for trailer, parts, runs in self._covers:
-                places = np.r_[tuple(part.words for part in parts)]
+            for cover in self._covers:
+                places = cover.places
                 words = stream[places]
-                if not trailer.correct(digits[runs], words, predicted[places]):
+                if not cover.trailer.correct(digits[cover.runs], words, predicted[places]):
                     path.failed_decodings += 1
                 stream[places] = words
         decoded = self._scatter(stream)
@@ -168,54 +183,48 @@ class Memory:
         """For each (block, row) the value of its section, or 0 where it is unused."""
         return np.array([*by_section, 0])[self.placement]
 
+    def _decoded(self, parts: Sequence[_Part], digits: Digits, predicted: np.ndarray | None) -> np.ndarray:
+        """A stream with the words of those parts, from the image's digits and the prediction of its stream."""
+        stream = np.zeros(self._words, np.int32)
+        for coder, start, stop, first_run, last_run in parts:
+            prediction = None if predicted is None else predicted[start:stop]
+            stream[start:stop] = coder.decode(digits[first_run:last_run], stop - start, prediction)
+        return stream
+
     def _gather(self, rows: np.ndarray) -> np.ndarray:
         """The words of all sections, one section after another."""
-        if self.band.blocks == 1 and not self._is_shuffled:
+        if self._is_in_rows:
             return rows.reshape(-1)
         stream = np.empty(self._words // 2, np.int64)  # an I and its Q move as one pair
-        move_cells(self.placement, self.band.edges, self._starts(), as_pairs(rows), stream, True)
+        move_cells(self.placement, self.band.edges, self._starts // 2, as_pairs(rows), stream, True)
         for part, order in self._shuffles(stream):
             part[:] = part[order]
         return stream.view(np.int32)
 
     def _scatter(self, words: np.ndarray) -> np.ndarray:
         """The inverse of `_gather`, which uses its argument up."""
-        if self.band.blocks == 1 and not self._is_shuffled:
+        if self._is_in_rows:
             return words.reshape(self.components, self.band.vectors, 2)
         stream = words.view(np.int64)
         rows = np.zeros((self.components, self.band.vectors), np.int64)
         for part, order in self._shuffles(stream):
             part[order] = part.copy()
-        move_cells(self.placement, self.band.edges, self._starts(), rows, stream, False)
+        move_cells(self.placement, self.band.edges, self._starts // 2, rows, stream, False)
         return _as_words(rows)
-
-    def _starts(self) -> np.ndarray:
-        """The first pair of each section in the stream."""
-        return np.array([part.words.start // 2 for part in self._parts], np.int64)
 
     def _shuffles(self, stream: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Of each section that is not coded row by row and in order: its part of the stream, and the order."""
         if not self._is_shuffled:
             return
-        for section, words, _ in self._parts:
+        for section, start in zip(self.sections, self._starts.tolist(), strict=True):
             if section.is_shuffled:
-                pairs = stream[words.start // 2 : words.stop // 2]
+                pairs = stream[start // 2 : (start + section.words) // 2]
                 yield pairs, _stream_order(section.components, section.stride, section.vectors)
 
 
-def _decoded(parts: Sequence[_Part], digits: Digits, predicted: np.ndarray | None) -> np.ndarray:
-    """The words of those parts, one after another, from the image's digits and the prediction of its stream."""
-    decoded = [np.zeros(0, np.int32)]
-    for section, words, runs in parts:
-        prediction = None if predicted is None else predicted[words]
-        decoded.append(section.coder.decode(digits[runs], section.words, prediction))
-    return np.concatenate(decoded, dtype=np.int32)
-
-
 @lru_cache(4096)
-def _layout(coder: Coder, words: int) -> tuple[list[packing.Run], int]:
-    runs = coder.layout(words)
-    return runs, packing.total_bits(runs)
+def _layout(coder: Coder, words: int) -> list[packing.Run]:
+    return coder.layout(words)
 
 
 @lru_cache(256)

@@ -15,6 +15,7 @@ from fxq.quantizers.word import WordCoder
 from fxq.storage.codes import Code, Coding, Menu, Response
 from fxq.storage.memory import Memory, Section
 from fxq.storage.site import Site
+from fxq.theory.model import whiten
 from fxq.theory.principal import Components
 from fxq_kernels.firmware import effective_channel, round_basis
 from fxq_kernels.sections import form_sections
@@ -32,7 +33,7 @@ class Plan(NamedTuple):
     at_risk: np.ndarray | None = None  # what later APs would miss after a failed decoding; see failure_margin.py
 
     def whitened(self) -> np.ndarray:
-        return self.channel * (self.noise**-0.5)[..., None]
+        return whiten(self.channel, self.noise)
 
 
 Planner = Callable[[Site], Plan]
@@ -71,7 +72,7 @@ def on_principal_components(site: Site, menu: Menu) -> Plan:
 def assemble(site: Site, components: Components | None, coding: Coding) -> Plan:
     """The plan that stores these components, or with None the antennas, in those codes."""
     formats, band, gains = site.options.formats, site.options.band, site.gain_control
-    kept, placement, found = form_sections(coding.choices, len(coding.codes), band.edges)
+    kept, placement, found = form_sections(coding.choices, len(coding.codes), band.edges, band.images)
     (blocks, antennas), rows = gains.shape, _NO_BASIS
     basis: ScaledRows | np.ndarray = kept
     if components is not None:

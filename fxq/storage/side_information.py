@@ -11,9 +11,11 @@ from fxq.storage.allocation import allocate
 from fxq.storage.codes import Coding, Menu
 from fxq.storage.failure_margin import Margin, margin_for
 from fxq.storage.lattices import LatticeMenu
+from fxq.storage.offers import Cells, offers_of
 from fxq.storage.plan import Plan, assemble
 from fxq.storage.site import Site
-from fxq.theory.principal import Components, row_powers, with_fixed_phase
+from fxq.theory.principal import Components, eigen_components, row_powers, with_fixed_phase
+from fxq.theory.products import product
 
 # `python -m fxq.experiments.tune` finds these. SE is flat around them, and they lie on the cautious side.
 CSI_ERROR_MARGIN = 2
@@ -27,22 +29,26 @@ def with_side_information(site: Site, plain: Menu, lattices: LatticeMenu) -> Pla
 def choose_codes(site: Site, plain: Menu, lattices: LatticeMenu) -> tuple[Components, Coding, Margin]:
     """The best mix of the two menus, or plain codes on the principal components if those promise more."""
     principal = site.principal
-    rows = principal.directions @ site.channel
-    uncertainty = rows @ site.gamma @ rows.conj().mT
+    rows = product(principal.directions, site.channel)
+    assert site.gamma is not None
+    uncertainty = product(product(rows, site.gamma), rows.conj().mT)
     if rows.shape[1] == 1:
         return principal, *_mix(site, principal, uncertainty[:, 0].real.clip(0), plain, lattices)
-    unknown, axes = np.linalg.eigh(uncertainty)
-    unknown, axes = unknown[:, ::-1].clip(0), axes[..., ::-1]  # the largest first
-    directions = with_fixed_phase(axes.conj().mT @ principal.directions)
-    powers = row_powers(directions @ site.channel)
+    axes, unknown = eigen_components(uncertainty)
+    directions = with_fixed_phase(product(axes, principal.directions))
+    powers = row_powers(product(directions, site.channel))
     mixed, margin = _mix(site, Components(directions, powers), unknown, plain, lattices)
     fallback = plain.share(site, principal.powers)
 
-    diagonal = unknown[..., None] * np.eye(rows.shape[1])
-    gained = _information(diagonal, powers, mixed) - _information(uncertainty, principal.powers, fallback)
+    # What each adds to the incoming estimate in each block is ln det(I + Z⁻¹·H·Γ·Hᴴ).
+    of_mixed = np.log1p(_inverse_noise(powers, mixed) * unknown).sum(axis=1)
+    weighted = _inverse_noise(principal.powers, fallback)[:, None] * uncertainty
+    gained = of_mixed - np.linalg.slogdet(np.eye(rows.shape[1]) + weighted)[1]
     if site.options.across_band:  # the blocks share a budget, so they must choose alike
         gained[:] = site.options.band.shares @ gained
     is_plain = gained <= 0
+    if not is_plain.any():
+        return Components(directions, powers), mixed, margin
     components = Components(
         np.where(is_plain[:, None, None], principal.directions, directions),
         np.where(is_plain[:, None], principal.powers, powers),
@@ -56,38 +62,11 @@ def _mix(
     """Each cell's code, from both menus. `unknown` is its h·Γ·hᴴ."""
     margin = margin_for(site, components.directions, unknown)
     errors = margin.factors * _prediction_errors(site, components.powers, unknown)
-    totals = components.powers + 1
-    steps, modulo_noise = _modulo_offers(lattices, unknown, errors, totals)
-    plain_noise = totals[..., None] * plain.penalties
-
-    bits = np.concatenate([plain.bits, lattices.bits])
-    by_cost = bits.argsort(kind="stable")
-    noise = np.concatenate([plain_noise, modulo_noise], axis=2).take(by_cost, axis=2)
+    offers, totals = offers_of(plain, lattices), components.powers + 1
+    cells = Cells(lattices.outlook.grade(unknown.ravel()), unknown.ravel(), errors.ravel(), totals.ravel())
     signals = _signals(site, components.powers, unknown)
-    choices = by_cost[allocate(site, signals, np.ones(unknown.shape), noise, bits[by_cost])]
-    return _coding(choices, steps, plain, lattices), margin
-
-
-def _modulo_offers(
-    lattices: LatticeMenu, unknown: np.ndarray, errors: np.ndarray, totals: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """For each (block, component, lattice): the best step, and the noise that it adds, or infinity."""
-    grade = lattices.outlook.grade(unknown)
-    steps = lattices.widened(lattices.steps[grade] * np.sqrt(errors / totals)[..., None], totals)
-    is_offered = lattices.fits(steps) & (unknown[..., None] <= lattices.max_unknown)
-    return steps, np.where(is_offered, errors[..., None] * lattices.penalties[grade], np.inf)
-
-
-def _coding(choices: np.ndarray, steps: np.ndarray, plain: Menu, lattices: LatticeMenu) -> Coding:
-    """From places in the plain menu followed by the lattices. A lattice becomes one code for each shift in use."""
-    first_lattice = len(plain.codes)
-    is_modulo = choices >= first_lattice
-    chosen = choices[is_modulo] - first_lattice
-    shifted, places, modulo_responses = lattices.coding(chosen, steps[*is_modulo.nonzero(), chosen])
-    responses = plain.responses.take(choices, axis=0, mode="clip")
-    responses[is_modulo] = modulo_responses
-    choices[is_modulo] = first_lattice + places
-    return Coding([*plain.codes, *shifted, *lattices.codes], choices, responses)
+    choices = allocate(site, signals, np.ones(unknown.shape), offers.noise(cells), offers.bits)
+    return offers.coding(cells, choices), margin
 
 
 def _signals(site: Site, powers: np.ndarray, unknown: np.ndarray) -> np.ndarray:
@@ -113,7 +92,6 @@ def _prediction_errors(site: Site, powers: np.ndarray, unknown: np.ndarray) -> n
     return (unknown + 1 + powers * rounding + own_miss + upstream_miss) * (1 + CSI_ERROR_MARGIN * site.csi_error)
 
 
-def _information(uncertainty: np.ndarray, powers: np.ndarray, coding: Coding) -> np.ndarray:
-    """What the codes add to the incoming estimate in each block: ln det(I + Z⁻¹·H·Γ·Hᴴ)."""
-    weights = 1 / (1 + (powers + 1) * coding.penalties)
-    return np.linalg.slogdet(np.eye(weights.shape[1]) + weights[:, None] * uncertainty)[1]
+def _inverse_noise(powers: np.ndarray, coding: Coding) -> np.ndarray:
+    """Z⁻¹ of each cell."""
+    return 1 / (1 + (powers + 1) * coding.penalties)

@@ -40,7 +40,7 @@ class Options(NamedTuple):
     @property
     def vectors(self) -> int:
         """In an image."""
-        return self.band.vectors
+        return self.band.image_vectors
 
 
 class Site(NamedTuple):

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from fxq.emulation.drop import Drop
 from fxq.emulation.measure import measure
+from fxq.emulation.stack import in_stacks
 from fxq.emulation.tally import Tally
 from fxq.scenarios.scenario import Scenario
 from fxq.scenarios.setup import Setup, set_up
-from fxq.sweeps.batches import in_batches
+from fxq.sweeps.batches import batch_size, in_batches
 from fxq.sweeps.finished import FinishedPoints
 from fxq.sweeps.result import Result, summarise
 from fxq.sweeps.workers import Task, Workers
@@ -40,6 +41,7 @@ def sweep_on(
     results = {point: kept for point, setup in enumerate(setups) if finished and (kept := finished.find(setup))}
     tallies = {point: Tally() for point in range(len(setups)) if point not in results}
     total, done = sum(setup.drops for setup in setups), sum(setups[point].drops for point in results)
+    workers.expect(sum(setups[point].drops // batch_size(setups[point]) for point in tallies))
     early: dict[tuple[int, int], Tally] = {}
     for (point, first_drop), batch in workers.run(_tasks(setups, list(tallies))):
         done += batch.drops
@@ -63,6 +65,6 @@ def _tasks(setups: Sequence[Setup], points: list[int]) -> Iterator[Task[tuple[in
 
 def _tally(drops: Iterable[Drop]) -> Tally:
     tally = Tally()
-    for drop in drops:
-        measure(drop, tally)
+    for stack in in_stacks(drops):
+        measure(stack, tally)
     return tally

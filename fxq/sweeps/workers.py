@@ -18,6 +18,7 @@ Key = TypeVar("Key")
 Task = tuple[Key, Callable[[], Any]]
 MAX_JOBS = 1024
 START_DELAY = 0.3  # seconds of work before more processes are worth starting
+MANY_TASKS = 32  # surely more work than that
 
 
 class Workers:
@@ -40,6 +41,11 @@ class Workers:
 
     def __exit__(self, *exception: object) -> None:
         self._exits.close()
+
+    def expect(self, tasks: int) -> None:
+        """For many tasks, the other processes start at once, and so load their kernels while this one does."""
+        if tasks >= MANY_TASKS and self._pool is None:
+            self._start_processes()
 
     def run(self, tasks: Iterable[Task[Key]]) -> Iterator[tuple[Key, Any]]:
         """Each task's key and result, as they finish. Only a few tasks are taken from `tasks` at a time."""

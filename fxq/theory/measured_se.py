@@ -1,11 +1,15 @@
 """Spectral efficiency from the errors s - ŝ of one drop."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.linalg.blas import zgemm
 from scipy.special import digamma, polygamma
 
 from fxq.errors import FxqError
 from fxq.network.band import Band
+from fxq.theory.principal import eigen_components
+from fxq.theory.products import product
 
 LEAST_GAIN = 1e-6  # for users that are not heard
 
@@ -15,10 +19,10 @@ class ExpectedErrors:
 
     def __init__(self, band: Band, information: np.ndarray) -> None:
         self.band = band
-        eigenvalues, axes = np.linalg.eigh(information)
-        eigenvalues = eigenvalues.clip(1)[:, None]  # Γ is at most the prior, whatever the rounding
-        self.whitening = (axes * np.sqrt(eigenvalues)) @ axes.conj().mT
-        self.variances = (np.abs(axes) ** 2 / eigenvalues).sum(axis=2)
+        directions, eigenvalues = eigen_components(information)
+        eigenvalues = eigenvalues.clip(1)[..., None]  # Γ is at most the prior, whatever the rounding
+        self.whitening = product(directions.conj().mT, directions * np.sqrt(eigenvalues))
+        self.variances = ((directions.real**2 + directions.imag**2) / eigenvalues).sum(axis=1)
         self.mean_log_determinant = -float(band.shares @ np.log(eigenvalues).sum(axis=(1, 2)))
 
     def unbias(self, estimates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -62,6 +66,7 @@ class ErrorCovariance:
         return (digamma(self._samples) - np.log(self._powers) - self._log_variances) / np.log(2)
 
 
+@lru_cache(64)
 def sampling_error(samples: int, users: int) -> float:
     """The standard deviation of `joint_se` for one channel, if the errors are Gaussian."""
     return float(np.sqrt(polygamma(1, _freedoms(samples, users)).sum()) / np.log(2) / users)

@@ -3,14 +3,16 @@
 Channels have the shape (AP, block, antenna, user), and `shares` holds each coherence block's share of the subcarriers.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from fxq.fixedpoint.blocks import as_floats
+from fxq.theory.products import flat_matrices
 from fxq.theory.test_channel import forward_noise
 from fxq.theory.water_filling import allocate
-
-CHUNK = 1 << 14  # entries that are reordered at once, so that they stay in the cache
+from fxq_kernels.matrices import add_information
 
 
 class Compressed(NamedTuple):
@@ -24,7 +26,14 @@ class Compressed(NamedTuple):
         """Z^(-1/2)·H, with Z = I + Q. A component without bits has a zero row."""
         with np.errstate(over="ignore"):
             noise = 1 + (self.powers + 1) * forward_noise(self.bits)
-        return self.rows * (1 / np.sqrt(noise))[..., None]
+        return whiten(self.rows, noise)
+
+
+def whiten(rows: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """Each row divided by the deviation of its noise."""
+    scales = (1 / np.sqrt(noise)).repeat(2 * rows.shape[-1], axis=-1)  # broadcasting along short rows is slow
+    reals = as_floats(rows)
+    return (reals * scales.reshape(reals.shape)).view(complex)
 
 
 def compress(
@@ -37,17 +46,18 @@ def compress(
     return Compressed(rows, powers, allocate(powers, budgets, shares, across_band))
 
 
-def information(whitened: np.ndarray) -> np.ndarray:
-    """Γ⁻¹ = I + Hᴴ·H in each block, for rows with unit noise: (AP, block, row, user), or one AP's."""
-    stacked = whitened.swapaxes(0, 1) if whitened.ndim == 4 else whitened[:, None]
-    blocks, users = len(stacked), stacked.shape[-1]
-    total, step = np.empty((blocks, users, users), complex), max(CHUNK // max(stacked[0].size, 1), 1)
-    for first in range(0, blocks, step):
-        rows = stacked[first : first + step]
-        reals = np.ascontiguousarray(rows).reshape(len(rows), -1, users).view(float)  # which needs no conjugated copy
-        products = reals.mT @ reals
-        total[first : first + step] = products[:, 0::2].view(complex) - 1j * products[:, 1::2].view(complex)
-    return total + np.eye(users)
+def information(whitened: np.ndarray, upstream: Sequence[np.ndarray] = ()) -> np.ndarray:
+    """Γ⁻¹ = I + Hᴴ·H in each block, for rows with unit noise: (AP, block, row, user), or one AP's.
+
+    With the Γ⁻¹ of branches `upstream`, it includes what they know.
+    """
+    rows = whitened if whitened.ndim == 4 else whitened[None]
+    identity = np.eye(rows.shape[-1], dtype=complex)
+    total = np.tile(identity, (rows.shape[1], 1, 1))
+    for branch in upstream:
+        total += branch - identity
+    add_information(flat_matrices(total), as_floats(rows))
+    return total
 
 
 def joint_se(information: np.ndarray, shares: np.ndarray) -> float:

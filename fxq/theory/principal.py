@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fxq.fixedpoint.blocks import as_floats
 from fxq_kernels import jacobi
 
 MAX_JACOBI_ANTENNAS = 8
@@ -19,14 +20,23 @@ class Components(NamedTuple):
 
 
 def principal_components(channels: np.ndarray) -> Components:
-    """The first min(N, K), strongest first, of channels (AP, block, antenna, user)."""
-    blocks, antennas = channels.shape[1:3]
+    """The first min(N, K), strongest first, of channels (…, antenna, user)."""
+    antennas = channels.shape[-2]
     if antennas == 1:
         return Components(np.ones((*channels.shape[:-1], 1), complex), row_powers(channels))
-    if blocks > 1 and antennas <= MAX_JACOBI_ANTENNAS:  # LAPACK's overhead would be most of a drop on a band
+    if antennas <= MAX_JACOBI_ANTENNAS:  # LAPACK's overhead would be most of a drop
         return _by_jacobi(channels)
     left, singular_values, _ = np.linalg.svd(channels, full_matrices=False)
     return Components(with_fixed_phase(left.mT.conj()), singular_values**2)
+
+
+def eigen_components(covariances: np.ndarray) -> Components:
+    """The same for covariances (…, row, row): their conjugated eigenvectors, in any phase, and their eigenvalues."""
+    if covariances.shape[-1] <= MAX_JACOBI_ANTENNAS:
+        directions, squares = _by_jacobi(covariances)
+        return Components(directions, np.sqrt(squares))
+    powers, axes = np.linalg.eigh(covariances)
+    return Components(axes[..., ::-1].conj().mT, powers[..., ::-1].clip(0))
 
 
 def with_fixed_phase(directions: np.ndarray) -> np.ndarray:
@@ -44,15 +54,16 @@ def signal_rows(channels: np.ndarray) -> np.ndarray:
 
 
 def row_powers(matrices: np.ndarray) -> np.ndarray:
-    return np.vecdot(matrices, matrices).real.copy()
+    reals = as_floats(matrices)
+    return np.einsum("...i,...i->...", reals, reals)
 
 
 def _by_jacobi(channels: np.ndarray) -> Components:
-    aps, blocks, antennas, users = channels.shape
-    count, components = aps * blocks, min(antennas, users)
+    *leading, antennas, users = channels.shape
+    count, components = math.prod(leading), min(antennas, users)
     directions, powers = np.empty((count, components, antennas), complex), np.empty((count, components))
-    work = np.empty((antennas, 2 * (users + antennas), jacobi.LANES))
-    spare = np.empty((max(antennas, jacobi.SPARE_ROWS), jacobi.LANES))
-    matrices = np.ascontiguousarray(channels).reshape(count, antennas, users).view(float)
+    work = np.empty((antennas, 2 * (users + antennas), jacobi.BATCH))
+    spare = np.empty((max(antennas, jacobi.SPARE_ROWS), jacobi.BATCH))
+    matrices = as_floats(channels).reshape(count, antennas, 2 * users)
     jacobi.decompose(matrices, LARGE / math.sqrt(antennas), directions.view(float), powers, work, spare)
-    return Components(directions.reshape(aps, blocks, components, antennas), powers.reshape(aps, blocks, components))
+    return Components(directions.reshape(*leading, components, antennas), powers.reshape(*leading, components))

@@ -17,7 +17,8 @@ def water_fill(powers: np.ndarray, budgets: np.ndarray, shares: np.ndarray | Non
         strongest, weights = np.take_along_axis(logs, order, axis=-1), shares[order]
     # The level for the m strongest alone is too low for every m but the right one.
     sums = np.cumsum(strongest * weights, axis=-1)
-    level = np.max((sums - budgets[..., None]) / weights.cumsum(axis=-1), axis=-1, keepdims=True)
+    levels = (sums - budgets[..., None]) / weights.cumsum(axis=-1)
+    level = np.moveaxis(levels, -1, 0).copy().max(axis=0)[..., None]  # quicker than along a short last axis
     return np.subtract(logs, level, out=np.zeros(powers.shape), where=alive).clip(0)
 
 

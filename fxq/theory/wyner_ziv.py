@@ -3,7 +3,7 @@
 import numpy as np
 
 from fxq.network.topology import Topology
-from fxq.theory.model import Compressed, compress
+from fxq.theory.model import Compressed, compress, information
 from fxq.theory.principal import signal_rows
 
 
@@ -18,14 +18,13 @@ def wyner_ziv(
     aps, blocks, antennas, users = channels.shape
     shape = aps, blocks, min(antennas, users)
     stored = Compressed(np.empty((*shape, users), complex), np.empty(shape), np.empty(shape))
-    sent: dict[int, np.ndarray] = {}  # Γ⁻¹ - I, which adds up where branches merge
+    sent: dict[int, np.ndarray] = {}  # Γ⁻¹
     for ap in topology.order:
-        known = sum((sent.pop(child) for child in topology.children[ap]), np.zeros((users, users)))
         channel = signal_rows(channels[ap])
-        powers, axes = np.linalg.eigh(channel @ np.linalg.solve(np.eye(users) + known, channel.conj().mT))
+        arriving = information(channel[:, :0], [sent.pop(child) for child in topology.children[ap]])
+        powers, axes = np.linalg.eigh(channel @ np.linalg.solve(arriving, channel.conj().mT))
         rows = axes.conj().mT[:, ::-1] @ channel
         here = compress(rows, powers[:, ::-1].clip(0), np.asarray(budgets[ap]), shares, across_band)
         stored.rows[ap], stored.powers[ap], stored.bits[ap] = here
-        whitened = here.whitened()
-        sent[ap] = known + whitened.conj().mT @ whitened
+        sent[ap] = information(here.whitened(), [arriving])
     return stored

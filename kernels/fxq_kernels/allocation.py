@@ -10,19 +10,21 @@ import math
 
 import numpy as np
 
-from fxq_kernels.jit import in_place, kernel
+from fxq_kernels.jit import in_place, inlined, kernel
+from fxq_kernels.lanes import WIDTH, bits_of, largest, load, store, where
+from fxq_kernels.rounding import bit_length
 
 Offer = tuple[np.ndarray, np.ndarray, np.ndarray]
 PRICE_STEPS = 24
 
 
-@in_place
+@inlined
 def _gain(offer: Offer, cell: int, choice: int) -> float:
     signals, scales, penalties = offer
     return 1 + signals[cell] / (1 + scales[cell] * penalties[cell if len(penalties) > 1 else 0, choice])
 
 
-@in_place
+@inlined
 def _best_step(
     offer: Offer, cell: int, current: int, bits: np.ndarray, spare: int, values: np.ndarray
 ) -> tuple[int, float]:
@@ -77,6 +79,22 @@ def spend_greedily(
                     )
 
 
+@inlined
+def _best_buy(offer: Offer, cell: int, first: int, stop: int, discounts: np.ndarray) -> int:
+    """The first of those choices whose gain times its discount is largest."""
+    signal, scale, penalties = offer[0][cell], offer[1][cell], offer[2][cell if len(offer[2]) > 1 else 0]
+    best, best_value = first, 0.0
+    for start in range(first, stop, WIDTH):
+        if (1 + signal) * discounts[start] <= best_value:
+            break
+        values = (1 + signal / (1 + scale * load(penalties, start, stop))) * load(discounts, start, stop)
+        value = largest(values)
+        found = bits_of(values == value)
+        if value > best_value:
+            best, best_value = start + bit_length(found & -found) - 1, value
+    return best
+
+
 @kernel
 def _bracket_price(
     offer: Offer,
@@ -92,29 +110,32 @@ def _bracket_price(
     `choices` rise to what each cell buys just above that price, and `highest` gets what it buys just below. Each step
     searches only between the two.
     """
-    trial = np.empty(choices.size, np.int64)
+    trial, undecided = np.empty(choices.size, np.int64), np.empty(choices.size, np.int64)
     discounts = np.empty(bits.size)  # value - price · bits is compared as a product, which needs no logarithm
-    for cell in range(choices.size):
+    count, assured = choices.size, 0
+    for cell in range(count):
         highest[cell] = bits.size - 1 if offer[0][cell] > 0 else choices[cell]  # no price makes these worth a bit
+        undecided[cell] = cell
+        assured += bits[choices[cell]] * lengths[cell]
     cheap, dear = 0.0, math.log(2)  # nats for a bit
     for _ in range(PRICE_STEPS):
-        price, spent = (cheap + dear) / 2, 0
+        price, spent = (cheap + dear) / 2, assured
         for choice in range(bits.size):
             discounts[choice] = math.exp(-price * bits[choice] / vectors)
-        for cell in range(choices.size):
-            trial[cell], best, ceiling = choices[cell], 0.0, 1 + offer[0][cell]
-            if choices[cell] < highest[cell]:
-                for choice in range(choices[cell], highest[cell] + 1):
-                    if ceiling * discounts[choice] <= best:
-                        break
-                    value = _gain(offer, cell, choice) * discounts[choice]
-                    if value > best:
-                        trial[cell], best = choice, value
-            spent += bits[trial[cell]] * lengths[cell]
-        bound = choices if spent <= budget else highest
-        cheap, dear = (cheap, price) if spent <= budget else (price, dear)
-        for cell in range(choices.size):
-            bound[cell] = trial[cell]
+        for i in range(count):
+            cell = undecided[i]
+            trial[i] = _best_buy(offer, cell, choices[cell], highest[cell] + 1, discounts)
+            spent += (bits[trial[i]] - bits[choices[cell]]) * lengths[cell]
+        if spent <= budget:
+            bound, dear, assured = choices, price, spent
+        else:
+            bound, cheap = highest, price
+        left = 0
+        for i in range(count):
+            cell = undecided[left] = undecided[i]
+            bound[cell] = trial[i]
+            left += choices[cell] < highest[cell]
+        count = left
 
 
 @kernel
@@ -154,3 +175,26 @@ def spend_at_one_price(
             if spent > budget:
                 break
             choices[cell] = choice
+
+
+@in_place
+def offer_codes(
+    cells: tuple[np.ndarray, ...], graded: tuple[np.ndarray, ...], limits: np.ndarray, finest: float, noise: np.ndarray
+) -> None:
+    """Fill in the noise (cell, choice) that a mix of plain and modulo codes adds.
+
+    `graded` holds the steps and the penalties (grade, choice); a plain code has the step 0, and adds its penalty times
+    the cell's total power. A modulo code adds it times the error power, if its step and the cell are within `limits`.
+    """
+    (grades, unknown, errors, totals), (steps, penalties), count = cells, graded, noise.shape[1]
+    least_steps, most_steps, most_unknown = limits[0], limits[1], limits[2]
+    for cell in range(len(noise)):
+        grade, error, total = grades[cell], errors[cell], totals[cell]
+        deviation, floor = math.sqrt(error / total), 1 / math.sqrt(total)
+        for i in range(0, count, WIDTH):
+            unit_step, penalty = load(steps[grade], i, count), load(penalties[grade], i, count)
+            step = max(unit_step * deviation, load(least_steps, i, count) * floor)
+            fits = (step >= finest) & (step <= load(most_steps, i, count))
+            is_offered = fits & (unknown[cell] <= load(most_unknown, i, count))
+            modulo = where(is_offered, error * penalty, math.inf)
+            store(noise[cell], i, count, where(unit_step > 0, modulo, total * penalty))

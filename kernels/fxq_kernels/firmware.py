@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fxq_kernels.jit import in_place
-from fxq_kernels.scaled import Word, row_from_floats
+from fxq_kernels.scaled import Word, power_of_two, row_from_floats
 
 
 @in_place
@@ -57,7 +57,7 @@ def effective_channel(
             if component < 0:
                 continue
             response = responses[block, component]
-            scale = math.ldexp(response[0], exponents[block, row]) if rotates else response[0]
+            scale = response[0] * power_of_two(max(exponents[block, row], -1022)) if rotates else response[0]
             power = 2 * response[1] * (response[2] * response[2]) + word_noise
             for n in range(0 if rotates else component, gains.shape[1] if rotates else component + 1):
                 real, imag, gain = scale, 0.0, gains[block, n]

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fxq_kernels.jit import in_place, kernel
+from fxq_kernels.lanes import WIDTH, load, store, times_j
 from fxq_kernels.rounding import TIES_UP, Rule, cast_float
 
 U, F = np.uint64, np.float32
@@ -32,15 +33,16 @@ def _log(value: np.float32) -> np.float32:
 
 
 @kernel
-def gaussians(key: np.uint64, first_row: int, rows: int, first_sample: int, samples: int) -> np.ndarray:
-    """CN(0, 1) draws as float32 (rows, samples, 2). Each depends only on the key, its row and its sample number.
+def gaussians(keys: np.ndarray, first_row: int, rows: int, first_sample: int, samples: int) -> np.ndarray:
+    """CN(0, 1) draws as float32 (rows, keys · samples, 2). Each depends only on its key, row and sample number.
 
     Box-Muller on a hashed counter, so any part of a stream can be drawn alone. Amplitudes reach 4.7.
     """
-    out = np.empty((rows, 2 * samples), F)
+    out = np.empty((rows * keys.size, 2 * samples), F)
     levels, angles, radii = np.empty(samples, np.int32), np.empty(samples, np.int32), np.empty(samples, F)
-    for row in range(rows):  # several short loops keep more draws in flight than one long one
-        state = _mix(key + U(first_row + row) * GOLDEN) + U(first_sample) * GOLDEN
+    for run in range(len(out)):  # several short loops keep more draws in flight than one long one
+        row, key = first_row + run // keys.size, keys[run % keys.size]
+        state = _mix(key + U(row) * GOLDEN) + U(first_sample) * GOLDEN
         for t in range(samples):
             bits = _mix(state + U(t) * GOLDEN)
             levels[t], angles[t] = np.int32(bits >> U(33)), np.int32(bits & U(0xFFFFFFFF))
@@ -49,7 +51,7 @@ def gaussians(key: np.uint64, first_row: int, rows: int, first_sample: int, samp
         for t in range(samples):
             radius = np.sqrt(abs(radii[t]))
             radii[t] = -radius if angles[t] & 1 else radius
-        draws = out[row]
+        draws = out[run]
         for t in range(samples):
             x = F(angles[t]) * F(np.pi / 2**32)  # within ±π/2, where the series below are good to 1e-6
             w = x * x
@@ -57,26 +59,26 @@ def gaussians(key: np.uint64, first_row: int, rows: int, first_sample: int, samp
             sine = F(1 / 120) + w * (F(-1 / 5040) + w * (F(1 / 362880) + w * F(-1 / 39916800)))
             draws[2 * t] = radii[t] * (F(1) - w * F(1 / 2) + w * w * cosine)
             draws[2 * t + 1] = radii[t] * x * (F(1) - w * F(1 / 6) + w * w * sine)
-    return out.reshape(rows, samples, 2)
+    return out.reshape(rows, keys.size * samples, 2)
 
 
 @in_place
 def add_signal(received: np.ndarray, channel: np.ndarray, edges: np.ndarray, sent: np.ndarray) -> None:
-    """received += H·s, on rows of I, Q, I, Q… `sent[k]` holds user k's s and j·s.
+    """received += H·s, on float32 rows of I, Q, I, Q… Block b serves the samples from edges[b] to edges[b + 1].
 
-    Block b of `channel` serves the samples from edges[b] to edges[b + 1]. BLAS is slower on so few antennas, and the
-    order of its sums depends on the machine.
+    BLAS is slower on so few antennas, and the order of its sums depends on the machine.
     """
     for block in range(len(channel)):
         for start in range(2 * edges[block], 2 * edges[block + 1], TILE):
             stop = min(start + TILE, 2 * edges[block + 1])
-            for user in range(len(sent)):
-                plain, turned = sent[user, 0, start:stop], sent[user, 1, start:stop]
-                for antenna in range(len(received)):
-                    total, gain = received[antenna, start:stop], channel[block, antenna, user]
-                    real, imag = F(gain.real), F(gain.imag)
-                    for t in range(total.size):
-                        total[t] += real * plain[t] + imag * turned[t]
+            for antenna in range(len(received)):
+                gains, samples = channel[block, antenna], received[antenna]
+                for t in range(start, stop, WIDTH):
+                    total = load(samples, t, stop)
+                    for user in range(len(sent)):
+                        symbols = load(sent[user], t, stop)
+                        total += gains[user].real * symbols + gains[user].imag * times_j(symbols)
+                    store(samples, t, stop, total)
 
 
 @in_place

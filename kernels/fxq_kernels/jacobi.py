@@ -1,52 +1,81 @@
 """The singular value decomposition of many small matrices, by one-sided Jacobi rotations.
 
-LANES matrices turn at once, each in its own lane of the last axis, so that the loops vectorise.
+BATCH matrices turn at once, each in its own place of the last axis. No result depends on the others of its batch.
 """
 
 import math
 
 import numpy as np
 
-from fxq_kernels.jit import in_place
+from fxq_kernels.jit import in_place, inlined
+from fxq_kernels.lanes import WIDTH, bits_of, load, repeat, sqrt, store, where
 
-LANES = 72  # no power of two, whose rows would evict each other from the cache
-SPARE_ROWS = 4
+BATCH = 4 * WIDTH
+SPARE_ROWS = 5
+COSINE, REAL, IMAG, TURNING, UNSETTLED = range(SPARE_ROWS)
 MAX_SWEEPS = 30  # five are usual
+SETTLED = 1e-12  # a squared cosine between rows, which one more sweep squares again
 
 
-@in_place
-def _rotate_pair(x: np.ndarray, y: np.ndarray, reals: int, spare: np.ndarray) -> bool:
-    """Make two rows (real, lane) orthogonal in their first `reals` entries. Gives whether they nearly were."""
-    first, second, real, imag = spare[0], spare[1], spare[2], spare[3]
-    for t in range(LANES):
-        first[t] = second[t] = real[t] = imag[t] = 0
-    for k in range(0, reals, 2):
-        a, b, c, d = x[k], x[k + 1], y[k], y[k + 1]
-        for t in range(a.size):
-            first[t] += a[t] * a[t] + b[t] * b[t]
-            second[t] += c[t] * c[t] + d[t] * d[t]
-        for t in range(a.size):
-            real[t] += a[t] * c[t] + b[t] * d[t]
-            imag[t] += b[t] * c[t] - a[t] * d[t]
-    unsettled, cosine = 0, first
-    for t in range(first.size):
-        overlap, gap = real[t] * real[t] + imag[t] * imag[t], (first[t] - second[t]) / 2
+@inlined
+def _find_rotation(x: np.ndarray, y: np.ndarray, reals: int, spare: np.ndarray) -> None:
+    """That which makes two rows (real, matrix) orthogonal in their first `reals` entries."""
+    for t in range(0, BATCH, WIDTH):
+        first = second = real = imag = repeat(0.0)
+        for k in range(0, reals, 2):
+            a, b = load(x[k], t, t + WIDTH), load(x[k + 1], t, t + WIDTH)
+            c, d = load(y[k], t, t + WIDTH), load(y[k + 1], t, t + WIDTH)
+            first += a * a + b * b
+            second += c * c + d * d
+            real += a * c + b * d
+            imag += b * c - a * d
+        overlap, gap = real * real + imag * imag, 0.5 * (first - second)
         is_needed = overlap > 1e-30 * gap * gap  # else one row is only the rounding noise of the other
-        unsettled += is_needed & (overlap > 1e-10 * first[t] * second[t])
-        reach = abs(gap) + math.sqrt(gap * gap + overlap) + 1e-150
-        scale = 1 / math.sqrt(reach * reach + overlap)
-        cosine[t], scale = reach * scale, math.copysign(scale, gap) * is_needed
-        real[t], imag[t] = real[t] * scale, imag[t] * scale
-    for k in range(0, len(x), 2):
-        xi, xq, yi, yq = x[k], x[k + 1], y[k], y[k + 1]
-        for t in range(xi.size):
-            a, b, c, d, own, i, q = xi[t], xq[t], yi[t], yq[t], cosine[t], real[t], imag[t]
-            xi[t], xq[t] = own * a + i * c - q * d, own * b + i * d + q * c
-            yi[t], yq[t] = own * c - i * a - q * b, own * d - i * b + q * a
-    return unsettled == 0
+        is_needed &= load(spare[TURNING], t, BATCH) > 0
+        reach = abs(gap) + sqrt(gap * gap + overlap) + 1e-150
+        scale = 1 / sqrt(reach * reach + overlap)
+        sine = where(is_needed, where(gap < 0, -scale, scale), 0.0)
+        store(spare[COSINE], t, BATCH, where(is_needed, reach * scale, 1.0))
+        store(spare[REAL], t, BATCH, real * sine)
+        store(spare[IMAG], t, BATCH, imag * sine)
+        is_far = is_needed & (overlap > SETTLED * first * second)
+        store(spare[UNSETTLED], t, BATCH, where(is_far, 1.0, load(spare[UNSETTLED], t, BATCH)))
 
 
-@in_place
+@inlined
+def _rotate(x: np.ndarray, y: np.ndarray, spare: np.ndarray) -> None:
+    for t in range(0, BATCH, WIDTH):
+        stop = t + WIDTH
+        own, i, q = load(spare[COSINE], t, stop), load(spare[REAL], t, stop), load(spare[IMAG], t, stop)
+        for k in range(0, len(x) if bits_of((i != 0) | (q != 0)) else 0, 2):
+            a, b, c, d = load(x[k], t, stop), load(x[k + 1], t, stop), load(y[k], t, stop), load(y[k + 1], t, stop)
+            store(x[k], t, stop, own * a + i * c - q * d)
+            store(x[k + 1], t, stop, own * b + i * d + q * c)
+            store(y[k], t, stop, own * c - i * a - q * b)
+            store(y[k + 1], t, stop, own * d - i * b + q * a)
+
+
+@inlined
+def _orthogonalise(work: np.ndarray, reals: int, spare: np.ndarray) -> None:
+    """Sweep over all pairs of rows. A matrix turns until a sweep has found it settled."""
+    for t in range(0, BATCH, WIDTH):
+        store(spare[UNSETTLED], t, BATCH, 1.0)
+    for _ in range(MAX_SWEEPS):
+        any_turns = 0
+        for t in range(0, BATCH, WIDTH):
+            turning = load(spare[UNSETTLED], t, BATCH)
+            store(spare[TURNING], t, BATCH, turning)
+            store(spare[UNSETTLED], t, BATCH, 0.0)
+            any_turns |= bits_of(turning > 0)
+        if not any_turns:
+            return
+        for i in range(len(work)):
+            for j in range(i):
+                _find_rotation(work[j], work[i], reals, spare)
+                _rotate(work[j], work[i], spare)
+
+
+@inlined
 def _copy_with_fixed_phase(row: np.ndarray, lane: int, large: float, out: np.ndarray) -> None:
     first = 0
     while row[first, lane] ** 2 + row[first + 1, lane] ** 2 <= large * large:
@@ -67,35 +96,31 @@ def decompose(
     """Fill in the leading rows of Uᴴ and the squared singular values, strongest first. Rows are I, Q, I, Q…
 
     Each row is turned so that its first entry above `large` in magnitude is positive. `work` has the shape
-    (rows, reals + 2 · rows, LANES), and `spare` (at least SPARE_ROWS and rows, LANES).
+    (rows, reals + 2 · rows, BATCH), and `spare` (at least SPARE_ROWS and rows, BATCH).
     """
     count, rows, reals = matrices.shape
-    for start in range(0, count, LANES):
+    for start in range(0, count, BATCH):
         for row in range(rows):
-            for t in range(LANES):
+            for t in range(BATCH):
                 source = matrices[min(start + t, count - 1), row]
                 for k in range(reals):
                     work[row, k, t] = source[k]
             for k in range(2 * rows):  # an identity matrix beside each turns with it, and becomes Uᴴ
-                for t in range(LANES):
-                    work[row, reals + k, t] = k == 2 * row
-        for _ in range(MAX_SWEEPS):
-            is_settled = True
-            for i in range(rows):
-                for j in range(i):
-                    is_settled &= _rotate_pair(work[j], work[i], reals, spare)
-            if is_settled:
-                break
-        for t in range(min(LANES, count - start)):
-            for row in range(rows):
-                power = 0.0
+                for t in range(0, BATCH, WIDTH):
+                    store(work[row, reals + k], t, BATCH, 1.0 if k == 2 * row else 0.0)
+        _orthogonalise(work, reals, spare)
+        for row in range(rows):
+            for t in range(0, BATCH, WIDTH):
+                power = repeat(0.0)
                 for k in range(reals):
-                    power += work[row, k, t] * work[row, k, t]
-                spare[row, 0] = power
+                    entries = load(work[row, k], t, BATCH)
+                    power += entries * entries
+                store(spare[row], t, BATCH, power)
+        for t in range(min(BATCH, count - start)):
             for row in range(rows):
                 rank = 0
                 for other in range(rows):
-                    rank += (spare[other, 0] > spare[row, 0]) | ((spare[other, 0] == spare[row, 0]) & (other < row))
+                    rank += (spare[other, t] > spare[row, t]) | ((spare[other, t] == spare[row, t]) & (other < row))
                 if rank < powers.shape[1]:
-                    powers[start + t, rank] = spare[row, 0]
+                    powers[start + t, rank] = spare[row, t]
                     _copy_with_fixed_phase(work[row, reals:], t, large, directions[start + t, rank])

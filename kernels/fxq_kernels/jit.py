@@ -127,7 +127,12 @@ def _digest(source: Path) -> str:
 
 
 def in_place(function: Function) -> Function:
-    """A kernel that allocates nothing. Inlined, and without reference counts, its slices and calls cost nothing.
+    """A kernel that allocates nothing. Without reference counts, its slices cost nothing."""
+    return kernel(function, _nrt=False)
+
+
+def inlined(function: Function) -> Function:
+    """A part of such kernels, whose calls cost nothing either.
 
     One whose name starts with an underscore can be called only by other kernels, and compiles faster for it.
     """

@@ -9,7 +9,7 @@ sixteen checks at once.
 
 import numpy as np
 
-from fxq_kernels.jit import in_place
+from fxq_kernels.jit import in_place, inlined
 
 MAX_MESSAGE = 255
 CORRECTION = 11  # ln 2
@@ -31,7 +31,7 @@ def add_parities(bits: np.ndarray, shifts: np.ndarray, parities: np.ndarray) -> 
                     parities[layer, U(z + size - shift)] ^= bits[column, z]
 
 
-@in_place
+@inlined
 def _box_plus(a: np.int16, b: np.int16) -> np.int16:
     """The magnitude of the ratio of an XOR: min(a, b) - f(|a - b|) + f(a + b), with ln(1 + e^-x) as a ramp f."""
     low, high = min(a, b), max(a, b)
@@ -40,7 +40,7 @@ def _box_plus(a: np.int16, b: np.int16) -> np.int16:
     return I16(low - near + far)
 
 
-@in_place
+@inlined
 def _meets(ratios: np.ndarray, shifts: np.ndarray, syndrome: np.ndarray, parities: np.ndarray) -> bool:
     """Whether the signs of the ratios have that syndrome. It stops at the first layer where they do not."""
     for layer in range(len(shifts)):
@@ -55,7 +55,7 @@ def _meets(ratios: np.ndarray, shifts: np.ndarray, syndrome: np.ndarray, paritie
     return True
 
 
-@in_place
+@inlined
 def _update_layer(
     ratios: np.ndarray, shifts: np.ndarray, syndrome: np.ndarray, messages: np.ndarray, scratch: np.ndarray
 ) -> int:

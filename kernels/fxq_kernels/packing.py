@@ -1,33 +1,33 @@
 """Digits to bits and back. `group` digits make one word of `width` <= 32 bits, first digit and high bit first.
 
 An image is an array of uint32 with a spare entry or two at its end, so that a word always lies in two entries.
-`runs` has a row (radix, length, group, width, bits) for each run, and `digits` holds them one after another.
+`runs` has a row (radix, length, group, width, first bit) for each run, and `digits` holds them one after another.
 """
 
 import numpy as np
 
-from fxq_kernels.jit import in_place
+from fxq_kernels.jit import in_place, inlined
 from fxq_kernels.rounding import bit_length
 
 TILE = 512
 U = np.uint64  # unsigned indices spare numba's check for negative ones
 
 
-@in_place
+@inlined
 def _put(image: np.ndarray, offset: int, word: int, width: int) -> None:
     window, first = word << (63 - width - (offset & 31)) << 1, U(offset >> 5)
     image[first] |= window >> 32
     image[first + U(1)] = window
 
 
-@in_place
+@inlined
 def _get(image: np.ndarray, offset: int, width: int) -> int:
     first = U(offset >> 5)
     window = np.int64(image[first]) << 32 | np.int64(image[first + U(1)])
     return int(window >> (63 - width - (offset & 31)) >> 1) & ((1 << width) - 1)
 
 
-@in_place
+@inlined
 def _pack_run(
     digits: np.ndarray, radix: int, group: int, width: int, image: np.ndarray, offset: int, words: np.ndarray
 ) -> None:
@@ -53,14 +53,14 @@ def _pack_run(
 @in_place
 def pack(runs: np.ndarray, digits: np.ndarray, image: np.ndarray, scratch: np.ndarray) -> None:
     """Into an image of zeros. `scratch` is TILE int64."""
-    first = offset = 0
+    first = 0
     for run in runs:
-        radix, length, group, width, bits = run[0], run[1], run[2], run[3], run[4]
+        radix, length, group, width, offset = run[0], run[1], run[2], run[3], run[4]
         _pack_run(digits[first : first + length], radix, group, width, image, offset, scratch)
-        first, offset = first + length, offset + bits
+        first += length
 
 
-@in_place
+@inlined
 def _unpack_run(
     digits: np.ndarray, radix: int, group: int, width: int, image: np.ndarray, offset: int, scratch: np.ndarray
 ) -> None:
@@ -88,8 +88,8 @@ def _unpack_run(
 @in_place
 def unpack(runs: np.ndarray, digits: np.ndarray, image: np.ndarray, scratch: np.ndarray) -> None:
     """Any bits give valid digits: each is a remainder. `scratch` is 2 · TILE uint32."""
-    first = offset = 0
+    first = 0
     for run in runs:
-        radix, length, group, width, bits = run[0], run[1], run[2], run[3], run[4]
+        radix, length, group, width, offset = run[0], run[1], run[2], run[3], run[4]
         _unpack_run(digits[first : first + length], radix, group, width, image, offset, scratch)
-        first, offset = first + length, offset + bits
+        first += length

@@ -6,18 +6,18 @@ as in `scaled`, and those that `absorb` and `merge` take have a leading axis of 
 SCRATCH_ROWS rows, each with room for the weights and for a K × K matrix.
 """
 
-from typing import Any
-
 import numpy as np
 
-from fxq_kernels.jit import in_place
+from fxq_kernels.jit import in_place, inlined
+from fxq_kernels.lanes import WIDTH, bits_of, conjugate, lane_numbers, load, repeat, store, times_j, total, where
+from fxq_kernels.matrices import multiply
 from fxq_kernels.rounding import Rule, cast
 from fxq_kernels.scaled import (
     Real,
     Word,
     add,
     add_reals,
-    multiply,
+    as_int,
     reciprocal,
     shorten,
     shorten_real,
@@ -28,59 +28,67 @@ from fxq_kernels.scaled import (
 Setup = tuple[bool, int, Rule, Word]
 Matrix = tuple[np.ndarray, int]  # mantissas and their exponent
 Rows = tuple[np.ndarray, np.ndarray]  # int32 mantissas (block, row, entry), and exponents (block, row)
-as_int: Any = np.int64  # numba would compile a kernel anew for each literal that it is passed
-SCRATCH_ROWS = 11
-ROW, SEEN, CROSS, GAIN, COLUMN, TERM, SOURCE, WEIGHTS, REMAINDER, ELIMINATION, PIVOT = range(SCRATCH_ROWS)
+ONE = np.uint64(1)  # unsigned indices spare numba's check for negative ones
+SCRATCH_ROWS = 12
+ROW, SEEN, CROSS, GAIN, COLUMN, TERM, SOURCE, WEIGHTS, REMAINDER, ELIMINATION, PIVOT, INCOMING = range(SCRATCH_ROWS)
 
 
-@in_place
+@inlined
 def _clear(mantissas: np.ndarray) -> None:
-    for i in range(mantissas.size):
-        mantissas[i] = 0
+    for i in range(0, mantissas.size, WIDTH):
+        store(mantissas, i, mantissas.size, 0)
 
 
-@in_place
+@inlined
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for i in range(0, source.size, WIDTH):
+        store(target, i, source.size, load(source, i, source.size))
+
+
+@inlined
 def _project(gamma: np.ndarray, row: Matrix, noise: Real, setup: Setup, seen: np.ndarray) -> tuple[int, Real, bool]:
     """seen = h·Γ or h·S. Gives its exponent, α = r + h·Γ·hᴴ, and whether h·Γ·hᴴ, taken as 0, was negative."""
     root, exponent, _, work = setup
     multiply(row[0], gamma, seen.size >> 1, seen)
     seen_exponent = shorten(seen, row[1] + exponent, work)
-    spread = 0
-    for i in range(seen.size):
-        spread += seen[i] * (seen[i] if root else row[0][i])
+    spreads, other = repeat(0), seen if root else row[0]
+    for i in range(0, seen.size, WIDTH):
+        spreads += load(seen, i, seen.size) * load(other, i, seen.size)
+    spread = total(spreads)
     variance = add_reals(noise, (max(spread, 0), seen_exponent + (seen_exponent if root else row[1])), as_int(1))
     return seen_exponent, shorten_real(variance, work), spread < 0
 
 
-@in_place
+@inlined
 def _divide(column: Matrix, divisor: Real, work: Word, out: np.ndarray) -> int:
     factor, exponent = reciprocal(divisor, work)
-    for i in range(out.size):
-        out[i] = column[0][i] * factor
+    for i in range(0, out.size, WIDTH):
+        store(out, i, out.size, load(column[0], i, out.size) * factor)
     return shorten(out, column[1] + exponent, work)
 
 
-@in_place
+@inlined
 def _subtract_outer(gamma: np.ndarray, column: Matrix, row: Matrix, setup: Setup) -> int:
     """gamma = cast(gamma - column · row). Γ itself is computed below its diagonal, and mirrored."""
     root, exponent, rule, _ = setup
     a, b, shift, width = column[0], row[0], exponent - column[1] - row[1], row[0].size
     overflows = 0
     for j in range(0, width, 2):
-        real, imag, line = a[j], a[j + 1], gamma[(j >> 1) * width :]
-        for k in range(0, width if root else j + 1, 2):
-            line[k], over = cast(imag * b[k + 1] - real * b[k], shift, line[k], rule)
+        line, stop = gamma[(j >> 1) * width :], width if root else j + 1
+        for k in range(0, stop, WIDTH):
+            entries = load(b, k, width)
+            products = where(lane_numbers() < stop - k, a[j] * entries + a[j + 1] * times_j(entries), 0)
+            words, over = cast(-products, shift, load(line, k, stop), rule)
+            store(line, k, stop, words)
             overflows += over
-            if root or k < j:
-                line[k + 1], over = cast(-real * b[k + 1] - imag * b[k], shift, line[k + 1], rule)
-                overflows += over
-            if not root and k < j:
-                mirror = (k >> 1) * width + j
-                gamma[mirror], gamma[mirror + 1] = line[k], min(-line[k + 1], rule[1])
+    for j in range(0, 0 if root else width, 2):
+        for k in range(j + 2, width, 2):
+            above, below = np.uint64((j >> 1) * width + k), np.uint64((k >> 1) * width + j)
+            gamma[above], gamma[above + ONE] = gamma[below], min(-gamma[below + ONE], rule[1])
     return overflows
 
 
-@in_place
+@inlined
 def _observe(
     gamma: np.ndarray, row: Matrix, noise: Real, setup: Setup, scratch: np.ndarray, faults: np.ndarray
 ) -> tuple[int, Real]:
@@ -99,8 +107,8 @@ def _observe(
     if unusable:
         _clear(gain)
         return 0, variance
-    for i in range(size):
-        column[i] = cross[i] = -seen[i] if i & 1 else seen[i]
+    for i in range(0, size, WIDTH):
+        store(column if root else cross, i, size, conjugate(load(seen, i, size)))
     cross_exponent = seen_exponent
     if root:
         multiply(gamma, column, size >> 1, cross)
@@ -115,7 +123,7 @@ def _observe(
     return gain_exponent, variance
 
 
-@in_place
+@inlined
 def _compose(weights: Matrix, gain_exponent: int, row: Matrix, source: Matrix, work: Word, scratch: np.ndarray) -> int:
     """The update ŝ ← ŝ + g·(x - h·ŝ), done on the weights that give ŝ from the per-sample inputs.
 
@@ -130,7 +138,7 @@ def _compose(weights: Matrix, gain_exponent: int, row: Matrix, source: Matrix, w
     return shorten(weights[0], add(weights[0], weights[1], term, gain_exponent + exponent, as_int(1)), work)
 
 
-@in_place
+@inlined
 def _store_table(weights: Matrix, word: Word, mantissas: np.ndarray, exponents: np.ndarray, room: np.ndarray) -> None:
     """The weights of each user as a row, shortened alone."""
     users, line = len(mantissas), room[: mantissas.shape[1]]
@@ -138,11 +146,11 @@ def _store_table(weights: Matrix, word: Word, mantissas: np.ndarray, exponents: 
         for i in range(line.size):
             line[i] = weights[0][np.uint64((i >> 1) * 2 * users + 2 * user + (i & 1))]
         exponents[user] = shorten(line, weights[1], word)
-        for i in range(line.size):
-            mantissas[user, i] = line[i]
+        for i in range(0, line.size, WIDTH):
+            store(mantissas[user], i, line.size, load(line, i, line.size))
 
 
-@in_place
+@inlined
 def _scale(alpha: Real, limits: tuple[int, int]) -> int:
     """The exponent that brings an innovation of this variance nearest to one, from below."""
     return min(max((top(*alpha) + 1) >> 1 if alpha[0] else 0, limits[0]), limits[1])
@@ -150,36 +158,39 @@ def _scale(alpha: Real, limits: tuple[int, int]) -> int:
 
 @in_place
 def absorb(
-    incoming: np.ndarray,
+    gamma: np.ndarray,
     channel: Rows,
     noise: Rows,
     setup: Setup,
     gain_word: Word,
     scale_range: tuple[int, int],
-    gamma: np.ndarray,
     scales: np.ndarray,
     gain: Rows,
     scratch: np.ndarray,
     faults: np.ndarray,
 ) -> None:
-    """One AP's update. `gamma` comes as a copy of `incoming`; `scales` and `gain` are filled in."""
+    """One AP's update of `gamma`, in place. `scales` and `gain` are filled in."""
     blocks, count, size = channel[0].shape
     h, source, weights = scratch[ROW, :size], scratch[SOURCE, : 2 * count], scratch[WEIGHTS, : size * count]
+    incoming = scratch[INCOMING, : gamma.shape[1]]
     for block in range(blocks):
         _clear(weights)
+        if count > 1:
+            _copy(gamma[block], incoming)
         exponent = as_int(0)
         for i in range(count):
-            is_used = False
-            for k in range(size):
-                h[k] = channel[0][block, i, k]
-                is_used |= h[k] != 0
+            is_used = 0
+            for k in range(0, size, WIDTH):
+                entries = load(channel[0][block, i], k, size)
+                store(h, k, size, entries)
+                is_used |= bits_of(entries != 0)
             row, variance = (h, channel[1][block, i]), (as_int(noise[0][block, i, 0]), noise[1][block, i])
             if variance[0] > 0 and not is_used:  # the update would change nothing
                 scales[block, i] = _scale(shorten_real(variance, setup[3]), scale_range)
                 continue
             gain_exponent, alpha = _observe(gamma[block], row, variance, setup, scratch, faults)
             if i:
-                alpha = _project(incoming[block], row, variance, setup, scratch[SEEN, :size])[1]
+                alpha = _project(incoming, row, variance, setup, scratch[SEEN, :size])[1]
             scales[block, i] = _scale(alpha, scale_range)
             _clear(source)
             source[2 * i] = 1
@@ -211,8 +222,8 @@ def merge(
     weights, term = scratch[WEIGHTS, : 2 * square], scratch[TERM, :square]
     for block in range(len(gamma)):
         _clear(weights)
-        for i in range(square):
-            remainder[i], elimination[i] = second[block, i], 0
+        _clear(elimination)
+        _copy(second[block], remainder)
         for k in range(users):
             weights[k * (size + 2)] = elimination[k * (size + 2)] = 1
         exponent = eliminated = zero
@@ -223,8 +234,7 @@ def merge(
             unit[2 * k] = 1
             row, variance = (unit, zero), (as_int(-1), zero)
             if step < users:
-                for i in range(size):
-                    pivot[i] = elimination[k * size + i]
+                _copy(elimination[k * size : (k + 1) * size], pivot)
                 multiplier_exponent, variance = _observe(remainder, row, (zero, zero), setup, scratch, faults)
                 multiply(scratch[GAIN, :size], pivot, as_int(1), term)
                 row = pivot, shorten(pivot, eliminated, channel_word)
@@ -232,8 +242,7 @@ def merge(
                 eliminated = shorten(elimination, eliminated, work)
                 if variance[0] == 0:  # below what Γ's format resolves
                     variance = as_int(1), setup[1] * (2 if setup[0] else 1)
-                for i in range(size):
-                    source[size + i] = pivot[i]
+                _copy(pivot, source[size:])
             gain_exponent = _observe(gamma[block], row, variance, setup, scratch, faults)[0]
             exponent = _compose((weights, exponent), gain_exponent, row, (source, row[1]), work, scratch)
         _store_table((weights, exponent), gain_word, table[0][block], table[1][block], scratch[TERM])

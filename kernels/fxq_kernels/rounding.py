@@ -10,10 +10,11 @@ import math
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
-from fxq_kernels.jit import kernel
+from fxq_kernels.jit import inlined, kernel
+from fxq_kernels.lanes import Lanes, bits_of, where
 
 Rule = tuple[int, int, int, int]
-FLOOR, TIES_UP = 0x0000, 0xCCCC  # the modes that are a plain add and shift
+TIES_UP = 0xCCCC  # the default, which has a short way
 
 
 @kernel
@@ -21,33 +22,34 @@ def bit_length(magnitude: int) -> int:
     return 64 - leading_zeros(np.int64(magnitude))  # type: ignore[call-arg]  # numba supplies its context
 
 
-@kernel
-def round_up(floor: int, half: int, sticky: int, rounding: int) -> int:
-    """1 where the mode takes the integer above `floor`, else 0."""
-    return (rounding >> (8 * (floor < 0) + 4 * (floor & 1) + 2 * half + sticky)) & 1
+@inlined
+def rounded(value: Lanes, shift: int, base: Lanes, rounding: int) -> Lanes:
+    """base + value / 2^shift as an integer, for a shift above 0. It takes single numbers too, as does `cast`."""
+    below = min(shift - 1, 63)  # the processor takes shift counts modulo 64
+    halves = value >> below
+    if rounding == TIES_UP:
+        return base + halves - (halves >> 1)
+    floor, half, sticky = base + (halves >> 1), halves & 1, (halves << below) != value
+    return floor + ((rounding >> (8 * (floor < 0) + 4 * (floor & 1) + 2 * half + sticky)) & 1)
 
 
-@kernel
-def cast(value: int, shift: int, base: int, rule: Rule) -> tuple[int, int]:
-    """The word for base + value / 2^shift, and 1 if it overflowed. Any shift; |value| < 2^63, |base| <= 2^60."""
+@inlined
+def cast(value: Lanes, shift: int, base: Lanes, rule: Rule) -> tuple[Lanes, int]:
+    """The words for base + value / 2^shift, and how many overflowed. Any shift; |value| < 2^63, |base| <= 2^60."""
     low, high, rounding, wrap = rule
     if shift > 0:
-        # The processor takes shift counts modulo 64.
-        below = min(shift - 1, 63)
-        halves = value >> below
-        word = base + (halves >> 1)
-        word += round_up(word, halves & 1, (halves << below) != value, rounding)
-        above, under = word > high, word < low
+        word = unwrapped = rounded(value, shift, base, rounding)
     else:
-        word = base + (value << -shift if shift > -64 else 0)
-        lost = abs(value) >> max(62 + shift, 0) != 0
-        above = value > 0 if lost else word > high
-        under = value < 0 if lost else word < low
-    if not (above or under):
+        word = base + (value << min(-shift, 63))  # what 63 places leave, a wrap drops too
+        is_lost = abs(value) >> max(62 + shift, 0) != 0
+        unwrapped = where(is_lost, where(value > 0, high + 1, low - 1), word)
+    outside = bits_of((unwrapped > high) | (unwrapped < low))
+    if not outside:
         return word, 0
-    if wrap:
-        return ((word - low) & (high - low)) + low, 1
-    return (high if above else low), 1
+    overflows = 0
+    while outside:
+        outside, overflows = outside & (outside - 1), overflows + 1
+    return ((word - low) & (high - low)) + low if wrap else min(max(unwrapped, low), high), overflows
 
 
 @kernel

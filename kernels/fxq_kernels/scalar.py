@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fxq_kernels.jit import kernel
+from fxq_kernels.jit import inlined, kernel
 
 U = np.uint64
 
@@ -45,12 +45,19 @@ def look_up(table: np.ndarray, indices: np.ndarray) -> np.ndarray:
     return words
 
 
+@inlined
+def _quotient(dividend: int, inverse: float) -> int:
+    """dividend // divisor from 1 / divisor, which vectorises. The half keeps it exact far beyond 2^32."""
+    return int(np.floor((dividend + 0.5) * inverse))
+
+
 @kernel
 def fold(words: np.ndarray, shift: int, modulus: int) -> np.ndarray:
     """The number of the nearest multiple of 2^shift, ties up, modulo `modulus`."""
-    digits = np.empty(words.size, np.int32)
+    digits, inverse = np.empty(words.size, np.int32), 1 / modulus
     for i in range(words.size):
-        digits[i] = ((words[i] + (1 << shift >> 1)) >> shift) % modulus
+        number = (words[i] + (1 << shift >> 1)) >> shift
+        digits[i] = number - _quotient(number, inverse) * modulus
     return digits
 
 
@@ -61,5 +68,5 @@ def unfold(digits: np.ndarray, prediction: np.ndarray, shift: int, modulus: int)
     period = modulus << shift
     for i in range(digits.size):
         residue = np.int64(digits[i]) << shift
-        words[i] = residue + (prediction[i] - residue + (period >> 1)) // period * period
+        words[i] = residue + _quotient(prediction[i] - residue + (period >> 1), 1 / period) * period
     return words

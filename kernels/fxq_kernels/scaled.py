@@ -6,118 +6,87 @@ number is (mantissa, exponent). Products are exact; only `shorten` and its kin d
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
-from fxq_kernels.jit import in_place
-from fxq_kernels.rounding import TIES_UP, bit_length, round_up
+from fxq_kernels.jit import in_place, inlined
+from fxq_kernels.lanes import WIDTH, Lanes, largest, load, repeat, store
+from fxq_kernels.rounding import bit_length, rounded
 
 Real = tuple[int, int]
 Word = tuple[int, int]
 NO_BITS = -(1 << 20)
+as_int: Any = np.int64  # numba would compile a kernel anew for each literal that it is passed
 
 
-@in_place
+@inlined
 def _peak(mantissas: np.ndarray) -> int:
-    peak = 0
-    for i in range(mantissas.size):
-        peak = max(peak, abs(mantissas[i]))
-    return peak
+    peaks = repeat(0)
+    for i in range(0, mantissas.size, WIDTH):
+        peaks = max(peaks, abs(load(mantissas, i, mantissas.size)))
+    return largest(peaks)
 
 
-@in_place
+@inlined
 def top(mantissa: int, exponent: int) -> int:
     """The least t for which the number is below 2^t in magnitude."""
     return bit_length(abs(mantissa)) + exponent if mantissa else NO_BITS
 
 
-@in_place
+@inlined
 def _excess_bits(peak: int, width: int) -> int:
     """The least shift after which the peak, rounded up, fits the width."""
     shift = bit_length(peak) - (width - 1)
     return shift + 1 if shift > 0 and (peak - 1 >> shift) + 1 >> width - 1 else shift
 
 
-@in_place
-def _rounded(mantissa: int, shift: int, rounding: int) -> int:
-    if shift <= 0:
-        return mantissa << -shift
-    halves = mantissa >> (shift - 1)
-    return (halves >> 1) + round_up(halves >> 1, halves & 1, (halves << (shift - 1)) != mantissa, rounding)
-
-
-@in_place
-def _aligned(mantissa: int, shift: int) -> int:
+@inlined
+def _aligned(mantissa: Lanes, shift: int) -> Lanes:
     """mantissa / 2^shift, with whatever falls off kept as a sticky last bit."""
     up, down = min(max(-shift, 0), 63), min(max(shift, 0), 63)
     kept = mantissa >> down
     return (kept | ((kept << down) != mantissa)) << up
 
 
-@in_place
+@inlined
 def shorten(mantissas: np.ndarray, exponent: int, word: Word) -> int:
     """Round to the word, at the least exponent that fits, and give that exponent. Zero gets the exponent 0."""
-    peak = _peak(mantissas)
+    peak, size = _peak(mantissas), mantissas.size
     shift = _excess_bits(peak, word[0])
-    if shift > 0 and word[1] == TIES_UP:  # the default, as an add and a shift
-        for i in range(mantissas.size):
-            mantissas[i] = ((mantissas[i] >> (shift - 1 & 63)) + 1) >> 1
-    else:
-        for i in range(mantissas.size):
-            mantissas[i] = _rounded(mantissas[i], shift, word[1])
+    for i in range(0, size, WIDTH):
+        long = load(mantissas, i, size)
+        store(mantissas, i, size, rounded(long, shift, repeat(0), word[1]) if shift > 0 else long << -shift)
     return exponent + shift if peak else 0
 
 
-@in_place
+@inlined
 def shorten_real(value: Real, word: Word) -> Real:
-    shift = _excess_bits(abs(value[0]), word[0])
-    return _rounded(value[0], shift, word[1]), value[1] + shift if value[0] else 0
+    long, exponent = value
+    shift = _excess_bits(abs(long), word[0])
+    return rounded(long, shift, as_int(0), word[1]) if shift > 0 else long << -shift, exponent + shift if long else 0
 
 
-@in_place
+@inlined
 def add(total: np.ndarray, exponent: int, other: np.ndarray, other_exponent: int, sign: int) -> int:
     """total += sign · other, for mantissas below 2^60. Gives the new exponent of `total`.
 
     Bits more than 61 places below the top are kept as one sticky bit, so `shorten` rounds as for the exact sum.
     """
-    own = others = 0
-    for i in range(total.size):  # an OR has the bit length of the peak, and vectorises better
-        own, others = own | abs(total[i]), others | abs(other[i])
-    common = max(top(own, exponent), top(others, other_exponent)) - 61
-    for i in range(total.size):
-        total[i] = _aligned(total[i], common - exponent) + sign * _aligned(other[i], common - other_exponent)
+    common, size = max(top(_peak(total), exponent), top(_peak(other), other_exponent)) - 61, total.size
+    for i in range(0, size, WIDTH):
+        own = _aligned(load(total, i, size), common - exponent)
+        store(total, i, size, own + sign * _aligned(load(other, i, size), common - other_exponent))
     return common
 
 
-@in_place
+@inlined
 def add_reals(left: Real, right: Real, sign: int) -> Real:
     common = max(top(left[0], left[1]), top(right[0], right[1])) - 61
     return _aligned(left[0], common - left[1]) + sign * _aligned(right[0], common - right[1]), common
 
 
-@in_place
-def multiply(left: np.ndarray, right: np.ndarray, inner: int, out: np.ndarray) -> None:
-    """out = left @ right, where a row of `left` and a column of `right` have `inner` entries."""
-    rows, width = left.size // (2 * inner), right.size // inner
-    for row in range(rows):
-        line = out[row * width : (row + 1) * width]
-        if width == 2:  # a column, whose sums stay in registers
-            own, real, imag = left[2 * row * inner :], 0, 0
-            for k in range(inner):
-                a, b, c, d = own[np.uint64(2 * k)], own[np.uint64(2 * k + 1)], right[2 * k], right[2 * k + 1]
-                real, imag = real + a * c - b * d, imag + a * d + b * c
-            line[0], line[1] = real, imag
-            continue
-        for k in range(inner):
-            real, imag = left[2 * (row * inner + k)], left[2 * (row * inner + k) + 1]
-            other, keep = right[k * width : (k + 1) * width], -1 if k else 0
-            for column in range(width >> 1):
-                i, q = np.uint64(2 * column), np.uint64(2 * column + 1)
-                c, d = other[i], other[q]
-                line[i], line[q] = (line[i] & keep) + real * c - imag * d, (line[q] & keep) + real * d + imag * c
-
-
-@in_place
+@inlined
 def reciprocal(value: Real, word: Word) -> Real:
     """1 / value, correctly rounded to the word, for a value that was shortened to it. 1 / 0 is 0."""
     mantissa, places = value[0], 2 * word[0] + 1
@@ -126,7 +95,7 @@ def reciprocal(value: Real, word: Word) -> Real:
     return shorten_real((quotient if mantissa > 0 else -quotient, -places - 1 - value[1]), word)
 
 
-@in_place
+@inlined
 def square_root(value: Real, word: Word) -> Real:
     """√value, correctly rounded to the word, for a mantissa from 0 to 2^60."""
     mantissa, exponent = value[0] << (value[1] & 1), value[1] & -2
@@ -143,7 +112,13 @@ def square_root(value: Real, word: Word) -> Real:
     return shorten_real((2 * root + sticky, (exponent + place) // 2 - 1), word)
 
 
-@in_place
+@inlined
+def power_of_two(exponent: int) -> float:
+    """From -1022 to 1023, without a call to the library."""
+    return np.int64((exponent + 1023) << 52).view(np.float64)
+
+
+@inlined
 def row_from_floats(values: np.ndarray, word: Word, mantissas: np.ndarray) -> int:
     """`shorten` for floats: fills in the mantissas, and gives their exponent."""
     high, peak = (1 << (word[0] - 1)) - 1, 0.0
@@ -152,11 +127,11 @@ def row_from_floats(values: np.ndarray, word: Word, mantissas: np.ndarray) -> in
     fraction, exponent = math.frexp(peak)
     exponent = exponent - (word[0] - 1) + (fraction * (high + 1) > high) if peak else 0
     # In two factors, since the scale of a subnormal peak is no float.
-    first, second = math.ldexp(2.0, -exponent >> 1), math.ldexp(1.0, -exponent - (-exponent >> 1))
+    first, second = power_of_two(1 + (-exponent >> 1)), power_of_two(-exponent - (-exponent >> 1))
     for i in range(values.size):
         doubled = values[i] * first * second
         halves = int(np.floor(doubled))
-        mantissas[i] = (halves >> 1) + round_up(halves >> 1, halves & 1, halves != doubled, word[1])
+        mantissas[i] = rounded(2 * halves + (halves != doubled), as_int(2), as_int(0), word[1])
     return exponent
 
 

@@ -3,11 +3,14 @@
 import numpy as np
 
 from fxq_kernels.jit import in_place, kernel
+from fxq_kernels.lanes import WIDTH, load, store
 
 
 @kernel
-def form_sections(choices: np.ndarray, codes: int, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Move each block's coded components up into its first rows, and make a section for each row and code.
+def form_sections(
+    choices: np.ndarray, codes: int, edges: np.ndarray, images: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Move each block's coded components up into its first rows, and make a section for each image, row and code.
 
     Gives for each (block, row) its component and its section, or -1 for an unused row; and for each section its code
     and its vectors. The choice 0 is no code, and -1 continues the code of the component before.
@@ -26,12 +29,13 @@ def form_sections(choices: np.ndarray, codes: int, edges: np.ndarray) -> tuple[n
                 component += 1
             kept[block, row] = component if component < choices.shape[1] else -1
             component += 1
-    sections, numbers = np.empty((rows * min(blocks, codes), 2), np.int64), np.empty(codes, np.int64)
-    count = 0
-    for row in range(rows):
+    sections, numbers = np.empty((rows * blocks, 2), np.int64), np.empty(codes, np.int64)
+    count, blocks_in_image = 0, blocks // images
+    for line in range(images * rows):
+        first_block, row = line // rows * blocks_in_image, line % rows
         for code in range(codes):
             numbers[code] = -1
-        for block in range(blocks):
+        for block in range(first_block, first_block + blocks_in_image):
             code = choices[block, kept[block, row]] if kept[block, row] >= 0 else 0
             if code <= 0:
                 placement[block, row] = placement[block, row - 1] if code else -1
@@ -59,6 +63,6 @@ def move_cells(
                 cell = rows[row, edges[block] : edges[block + 1]]
                 part = stream[cursors[section] : cursors[section] + cell.size]
                 source, target = (cell, part) if gather else (part, cell)
-                for t in range(cell.size):
-                    target[t] = source[t]
+                for t in range(0, cell.size, WIDTH):
+                    store(target, t, cell.size, load(source, t, cell.size))
                 cursors[section] += cell.size

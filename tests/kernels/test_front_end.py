@@ -45,6 +45,6 @@ def test_the_grid_of_the_standalone_quantizers():
 def test_the_signal_is_the_channel_times_the_symbols(rng):
     noise, symbols = (rng.standard_normal((rows, 5000), np.float32).view(np.complex64) for rows in (3, 5))
     channel, received, edges = rng.standard_normal((2, 3, 10)).view(complex), noise.copy(), np.array([0, 7, 2500])
-    add_signal(received.view(np.float32), channel, edges, np.stack([symbols, 1j * symbols], axis=1).view(np.float32))
+    add_signal(received.view(np.float32), channel, edges, symbols.view(np.float32))
     signal = np.hstack([channel[0] @ symbols[:, :7], channel[1] @ symbols[:, 7:]])
     assert np.abs(received - (signal + noise)).max() < 1e-5

@@ -20,6 +20,7 @@ from reference.stimuli import in_block, plain
 VECTORS = 13
 OWN_CODERS = {
     "ec-bfp": "block-float",
+    "pca-bfp": "block-float",
     "vc-kmeans": "vector",
     "pca-trellis": "trellis",
     "pca-modulo": "modulo",

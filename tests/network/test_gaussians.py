@@ -6,7 +6,11 @@ from fxq_kernels.front_end import gaussians
 
 
 def draw(key, rows, samples, first_row=0, first_sample=0):
-    return gaussians(np.uint64(key), first_row, rows, first_sample, samples).astype(float).view(complex)[..., 0]
+    return (
+        gaussians(np.array([key], np.uint64), first_row, rows, first_sample, samples)
+        .astype(float)
+        .view(complex)[..., 0]
+    )
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +38,7 @@ def test_moments(many):
 def test_both_tails_to_five_standard_deviations():
     sigmas, counts, total = np.array([2, 3, 4, 4.5, 5]), 0, 0
     for key in range(20):
-        parts = gaussians(np.uint64(key), 0, 64, 0, 1 << 15).ravel()
+        parts = gaussians(np.array([key], np.uint64), 0, 64, 0, 1 << 15).ravel()
         far = parts[np.abs(parts) > 1.4] * np.sqrt(2)
         counts += np.array([[np.count_nonzero(side * far > sigma) for sigma in sigmas] for side in (1, -1)])
         total += parts.size

@@ -11,6 +11,7 @@ class Scheme(NamedTuple):
     side_information: bool = False  # the site gets the incoming Γ
     can_write_blind: bool = False  # it can store every antenna alike, without CSI
     is_bound: bool = False  # it stands for all ways of storing at once, so it has no components and no bits
+    pools_blocks: bool = False  # even under the paper's allocation, what it does in one block depends on the others
     fingerprint: str | None = None  # of the behaviour of a user's own quantizers
 
     def load(self) -> Callable:
@@ -22,7 +23,7 @@ SCHEMES = {
     "ec-model": Scheme(None, element_wise=True),
     "pca-model": Scheme(None),
     "wz-model": Scheme(None, side_information=True),
-    "upper-bound": Scheme(None, is_bound=True),
+    "upper-bound": Scheme(None, is_bound=True, pools_blocks=True),
     "ec-bfp": Scheme("block_float:ec_bfp", element_wise=True, can_write_blind=True),
     "ec-uniform": Scheme("scalar:ec_uniform", element_wise=True),
     "ec-lloyd": Scheme("scalar:ec_lloyd", element_wise=True),
@@ -33,6 +34,6 @@ SCHEMES = {
     "pca-trellis": Scheme("trellis:pca_trellis"),
     "pca-modulo": Scheme("modulo:pca_modulo", side_information=True),
     "pca-modulo-trellis": Scheme("modulo_trellis:pca_modulo_trellis", side_information=True),
-    "pca-syndrome": Scheme("syndrome:pca_syndrome", side_information=True),
+    "pca-syndrome": Scheme("syndrome:pca_syndrome", side_information=True, pools_blocks=True),
 }
 REAL_SCHEMES = [name for name, scheme in SCHEMES.items() if scheme.planner]
