@@ -6,6 +6,8 @@ import pytest
 import fxq
 from fxq.emulation.drop import one_drop
 from fxq.emulation.emulator import Emulator
+from fxq.emulation.hardware import hardware_of
+from fxq.emulation.recording import Recording
 from fxq.network.fading import complex_normal
 
 UNLIMITED, NOISE = fxq.Scenario(memory="inf"), 3e-12
@@ -111,3 +113,28 @@ def test_a_formula_takes_no_samples(link):
 def test_a_scenario_that_does_not_suit_the_arrays_draws_a_notice(link, settings, message, caplog):
     fxq.equalize(fxq.Scenario(**settings), *link[:2], NOISE)
     assert message in caplog.text
+
+
+def test_the_chip_is_not_built_anew_for_the_channel_of_each_call(link):
+    y, h, _ = link
+    chip = fxq.Scenario(memory="8KB", memory_holds="all", coherence_subcarriers=4, max_levels=64, hop_time="20 symbols")
+    one_path = np.broadcast_to(h[:1, :, :1], h.shape)
+    built = [hardware_of(Recording(chip, y, each, NOISE).setup) for each in (h, one_path)]
+    assert built[0] == built[1] and built[0][-1].rows == 2  # though one row would do for one path
+
+
+def test_every_subcarrier_has_a_variance_though_all_share_one_table(link):
+    y, h, _ = link
+    flat = np.broadcast_to(h[:1], h.shape)
+    _, variances = fxq.equalize(replace(UNLIMITED, coherence_subcarriers=48), y, flat, NOISE)
+    assert variances.shape == (48, 3)
+    np.testing.assert_allclose(variances, lmmse(y, flat, NOISE)[1], rtol=1e-3)
+
+
+def test_a_gamma_that_breaks_only_at_a_later_ap_draws_a_notice(link, caplog):
+    y, h, _ = link
+    short = replace(UNLIMITED, formats={"gamma": "Q2.8"})
+    fxq.equalize(short, y[..., :1, :], h[:, :1] / 10, NOISE)
+    assert "stopped being positive" not in caplog.text
+    fxq.equalize(short, y, h * np.reshape([0.1, 10, 10, 10], (4, 1, 1)), NOISE)
+    assert "stopped being positive" in caplog.text

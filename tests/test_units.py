@@ -3,7 +3,7 @@ import math
 import pytest
 
 from fxq.errors import FxqError
-from fxq.units import format_memory, parse_decibels, parse_duration, parse_memory, parse_power
+from fxq.units import format_memory, parse_decibels, parse_duration, parse_frequency, parse_memory, parse_power
 
 
 @pytest.mark.parametrize(
@@ -61,6 +61,10 @@ def test_memory_round_trips(rng):
         (parse_duration, "40.96\N{GREEK SMALL LETTER MU}s", 40.96e-6),
         (parse_duration, "1 ms", 1e-3),
         (parse_duration, "4.096e-05 s", 40.96e-6),
+        (parse_duration, "100ns", 1e-7),
+        (parse_frequency, "10 Hz", 10),
+        (parse_frequency, "1.5kHz", 1500),
+        (parse_frequency, 0, 0),
     ],
 )
 def test_quantities(parse, typed, expected):
@@ -93,6 +97,8 @@ def test_quantities(parse, typed, expected):
         (parse_decibels, "nan", "cannot read"),
         (parse_duration, "40", "lacks a unit"),
         (parse_duration, "0 s", "not above zero"),
+        (parse_duration, 0, "lacks a unit"),
+        (parse_frequency, 10, "lacks a unit"),
     ],
 )
 def test_refusals_name_the_cause(parse, typed, message):

@@ -176,3 +176,15 @@ def test_the_rows_of_a_sweep_of_words_hold_the_loss(command):
     (floating,) = json.loads(command(f"{network} --arithmetic float")[1])
     for row in json.loads(command(f"{network} --word-length 6,12")[1]):
         assert row["loss"] == pytest.approx(floating["se"] - row["se"])
+
+
+def test_the_view_by_ap_is_of_the_drop_that_is_asked_for(command):
+    run = fxq.run(fxq.Scenario(aps=4, antennas=8, users=2, memory="4KB", drops=2, samples=64), jobs=1)
+    views = [json.loads(command(f"run {SMALL} --by-ap --drop {drop} --json")[1]) for drop in (0, 1)]
+    assert [rows[-1]["se_so_far"] for rows in views] == pytest.approx(run.se_by_drop)
+
+
+def test_the_costs_by_ap_are_for_the_dsp_blocks_that_are_asked_for(command):
+    """A block that is wide enough for any word takes one multiplier."""
+    rows = json.loads(command(f"cost {SMALL} --by-ap --dsp 64x64 --json")[1])
+    assert [row["dsp_blocks"] for row in rows] == [row["multipliers"] for row in rows] != []

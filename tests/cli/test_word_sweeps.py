@@ -3,6 +3,7 @@ import json
 from pathlib import Path
 
 import pytest
+import scipy.stats
 from matplotlib.figure import Figure
 
 import fxq
@@ -66,3 +67,13 @@ def test_a_sweep_of_one_signal_is_drawn_as_joined_losses_against_bits():
     draw_sweep(axes, results, [Estimate(loss, 0.1, 2) for loss in range(1, 7)])
     drawn = {bars.get_label(): (bars[0].get_xydata().tolist(), bars[0].get_linestyle()) for bars in axes.containers}
     assert drawn == {"snr=0": ([[6, 2], [7, 3], [10, 1]], "-"), "snr=10": ([[6, 5], [7, 6], [10, 4]], "-")}
+
+
+def test_each_row_loses_against_its_own_reference_drop_by_drop(command):
+    rows = json.loads(command(f"run {SIZES} --snr 0,20 --word-length 10,12 --json")[1])
+    for row in rows:
+        point = SMALL.vary(drops=3, snr=row["scenario"]["snr"])[0]
+        (reference,), (short,) = point.vary(arithmetic="float"), point.vary(word_length=row["scenario"]["word_length"])
+        losses = fxq.run(reference, jobs=1).se_by_drop - fxq.run(short, jobs=1).se_by_drop
+        assert [row["loss"], row["loss_stderr"]] == pytest.approx([losses.mean(), scipy.stats.sem(losses)])
+    assert len(rows) == 4

@@ -79,3 +79,12 @@ def test_it_takes_about_the_ram_of_plain_words_of_its_width(memory_holds):
     point = replace(NETWORK, memory="512KB", memory_holds=memory_holds, max_levels=64)
     plain, mid_rise = (fxq.cost(replace(point, **adc)) for adc in ({"formats": {"adc": "Q3.9"}}, {"adc_bits": 12}))
     assert mid_rise.ram_bits == pytest.approx(plain.ram_bits, abs=2 * 8192)
+
+
+@pytest.mark.parametrize("snr", [0.2, 10])
+def test_the_effective_channel_has_the_snr_that_the_converter_leaves(rng, snr):
+    """The converter distorts the noise too, which shows where the signal is weak."""
+    adc, (signal, noise) = mid_rise_adc(1, Format.parse("Q4.12")), rng.standard_normal((2, 200_000))
+    explained = np.corrcoef(signal, adc.convert((np.sqrt(snr) * signal + noise) / np.sqrt(snr + 1)))[0, 1] ** 2
+    effective = adc.effective_channel(np.sqrt([[snr]]), np.array([snr]))
+    assert effective.item() ** 2 == pytest.approx(explained / (1 - explained), rel=0.04)

@@ -7,6 +7,7 @@ import pytest
 
 import fxq
 from fxq.emulation.drop import one_drop
+from fxq.emulation.emulator import Emulator
 from fxq.storage.schemes import SCHEMES
 
 MOVING = fxq.Scenario(
@@ -82,3 +83,27 @@ def test_a_ray_traced_street_has_its_known_answers(outside_data):
         ses(street.vary(coherence_subcarriers=[1, 4, 12, 48])), [12.838, 12.826, 12.726, 11.871], strict=True
     ):
         assert known - 0.03 < se < known + 0.1
+
+
+def test_the_bound_is_that_of_the_true_channel_whatever_the_tables_reach():
+    gains = np.array([1, -1, 3j, 2])
+    link = fxq.Scenario(channels=gains, axes="subcarrier", power="1 mW", noise="1 mW", subcarriers=4, memory="inf")
+    bounds = ses(link.vary(scheme="upper-bound", coherence_subcarriers=[1, 2, 4]))
+    assert bounds == pytest.approx([np.log2(1 + np.abs(gains) ** 2).mean()] * 3, abs=1e-3)
+
+
+def test_the_gain_control_loads_the_adc_alike_in_a_still_and_in_a_moving_block():
+    link = fxq.Scenario(
+        channels=np.array([1, 1, 1, -0.5]), axes="subcarrier", snr=20, subcarriers=4000, coherence_subcarriers=2000
+    )
+    _, traces = next(Emulator(drop := one_drop(link, 0)).images())
+    values = next(traces)[1].adc * drop.setup.formats.adc.step
+    assert values.reshape(2, -1).var(axis=1) == pytest.approx([1, 1], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("channel", "moves"), [("--coherence-subcarriers 4", False), ("--delay-spread 1us", True), ("--doppler 1Hz", True)]
+)
+def test_the_report_says_when_its_models_flatter(command, channel, moves):
+    output = command(f"run --aps 2 --antennas 4 --subcarriers 24 --samples 24 --drops 1 --jobs 1 {channel}")[1]
+    assert ("white noise" in output) == moves

@@ -1,5 +1,6 @@
 """What an AP can have in time: an earlier Γ, tables that take time to make, and hops of any length."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -55,8 +56,10 @@ def test_a_file_needs_enough_blocks_for_a_mean(rng):
     own = {"axes": "subcarrier,ap,user", "snr": 10, "subcarriers": 64, "side_information": "earlier"}
     few, enough = (fxq.Scenario(channels=complex_normal(rng, n, 3, 2), scheme="pca-modulo", **own) for n in (15, 16))
     assert fxq.run(enough, jobs=1).se > 1 and fxq.run(replace(few, scheme="pca-lloyd"), jobs=1).se > 1
-    with pytest.raises(fxq.FxqError, match="too few for a mean"):
-        fxq.run(few)
+    # Neither more tables than entries nor more entries than tables make up for it.
+    for refused in (few, replace(few, coherence_subcarriers=1), replace(enough, coherence_subcarriers=8)):
+        with pytest.raises(fxq.FxqError, match="too few for a mean"):
+            fxq.run(refused)
 
 
 def test_an_earlier_gamma_crosses_a_link_once():
@@ -102,3 +105,32 @@ def test_a_budget_for_the_band_waits_whole_symbols():
     quick = replace(BAND, scheme="vc-model", hop_time="0.2 symbols")
     assert [row["c_sc"] for row in fxq.by_ap(quick)] == [None, *[2 * KB / 480] * 5, *[KB / 480] * 2]
     assert fxq.by_ap(replace(quick, allocation="block"))[1]["c_sc"] == 2 * KB / 96
+
+
+@pytest.mark.parametrize("hop", [0.1, 0.3, 1.05, 2.3, 4.9])
+def test_tables_are_kept_until_the_reader_has_passed_their_last_vector(hop):
+    """Four blocks of 12 subcarriers that last two symbols. The writer has just got a new set, at the time 0."""
+    pair = fxq.Scenario(aps=2, antennas=2, subcarriers=48, coherence_subcarriers=12, coherence=24, max_levels=4)
+    unread = range(-math.ceil(hop * 48), 0)
+    last_uses = [-96 * age - 12 * block - 1 for age in range(4) for block in range(4)]
+    kept = sum(time in unread for time in last_uses)
+    assert fxq.cost(replace(pair, hop_time=f"{hop} symbols"), ap=2).blocks_in_flight == 4 + kept
+
+
+def test_only_times_in_symbols_matter():
+    usual = replace(BAND, allocation="block", coherence=168, drops=1, symbol_time="32us")
+    usual = replace(usual, delay_spread="200ns", doppler="80Hz", hop_time="16us", planning_time="8us")
+    slow = replace(
+        usual, symbol_time="64us", delay_spread="400ns", doppler="40Hz", hop_time="32us", planning_time="16us"
+    )
+    assert ses([slow]) == pytest.approx(ses([usual]), abs=1e-6)
+    assert fxq.cost(slow).ram_bits == fxq.cost(usual).ram_bits
+
+
+def test_an_earlier_time_has_the_same_users_and_fading_of_its_own():
+    drops = [one_drop(replace(EARLIER, fading="uncorrelated"), index) for index in range(2)]
+    known = np.array([time.channels.known for drop in drops for time in (drop, drop.earlier())])
+    powers = np.mean(np.abs(known) ** 2, axis=(2, 3), keepdims=True)
+    np.testing.assert_allclose(powers[1::2], powers[::2], rtol=0.5)
+    fading = (known / np.sqrt(powers)).reshape(4, -1)
+    np.testing.assert_allclose(np.corrcoef(fading), np.eye(4), atol=0.05)

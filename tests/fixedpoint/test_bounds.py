@@ -4,11 +4,14 @@ import pytest
 from fxq import Scenario, run
 from fxq.emulation.drop import one_drop
 from fxq.emulation.emulator import Emulator
-from fxq.fixedpoint.blocks import ScaledRows
+from fxq.fixedpoint.blocks import DataPath, ScaledRows
 from fxq.fixedpoint.bounds import Bounds
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.modes import ROUNDINGS
+from fxq.fixedpoint.signals import Formats
+from fxq.network.band import band_of
 from fxq.quantizers.catalogue import table_of
+from fxq.rls.fixed import FixedRls
 from fxq.storage.schemes import REAL_SCHEMES
 from reference.scaled import bounded
 from reference.stimuli import in_block, plain
@@ -59,3 +62,16 @@ def test_the_tightest_still_run_and_wide_ones_change_nothing(scheme):
     (tight,) = scenario.vary(max_levels=2, max_field_bits=1, exponent_bits=2)
     (wide,) = scenario.vary(max_levels=65536, max_field_bits=32, exponent_bits=8)
     assert 0 <= run(tight).se < run(wide).se == run(scenario).se
+
+
+def test_a_merges_weights_keep_within_them():
+    """Two branches that know nearly the same mix of two users are told apart only by large weights."""
+    path = DataPath(Formats())
+    gammas = [np.linalg.inv(np.eye(2) + 1e4 * np.outer(mix, mix))[None] for mix in ([1, 0], [1, 0.1])]
+
+    def largest_weight(bounds):
+        rls = FixedRls(2, band_of((1,)), bounds=bounds)
+        merge, _ = rls.merge(path, *(path.convert(gamma, "gamma") for gamma in gammas))
+        return np.abs(merge.weights.values()).max()
+
+    assert largest_weight(Bounds(exponent_bits=2)) <= 2 < 8 < largest_weight(Bounds())

@@ -93,3 +93,23 @@ def test_a_files_tables_are_means_of_its_first_symbol(rng):
     np.testing.assert_allclose(channels.missed.mean(axis=1), errors.sum(axis=5).mean(axis=(1, 2, 3, 4)))
     for image in range(6):
         np.testing.assert_allclose(sounded(channels, image, 6, 1), true[:, image // 2, ..., 1].mT, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("later", "missed"),
+    [
+        ([1, 3, 5, 9], [1 + 2, 0 + 2]),  # the second block moves by 4 on half of its subcarriers, in half of the time
+        ([2, 2, 5, 5], [1, 0]),  # a later symbol that happens to suit the tables lowers nothing
+    ],
+)
+def test_an_ap_cannot_know_where_later_symbols_will_move(later, missed):
+    gains = np.array([1, 3, 5, 5, *later], complex).reshape(1, 8, 1, 1)
+    channels = measured_channels(gains, blocks_of_length(4, 1), blocks_of_length(4, 2))
+    assert channels.missed[0] == pytest.approx(missed)
+
+
+@pytest.mark.parametrize("spread", [None, 0, 0.003, 0.03])
+def test_a_mean_over_the_band_spreads_like_one_over_so_many_independent_fades(spread, rng):
+    motion = Motion(blocks_of_length(100, 30), spread)
+    mean_powers = np.mean(np.abs(sounded(unit_links(motion, rng))) ** 2, axis=2)
+    assert mean_powers.var() == pytest.approx(1 / motion.fades, rel=0.15)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import fxq
+from fxq.report.settings import shared
 from fxq.scenarios.presets import PRESETS
 from fxq.scenarios.scenario import as_record
 from fxq.scenarios.scenario_file import save_scenarios
@@ -62,3 +63,17 @@ def test_files_and_records_give_the_scenario_back(tmp_path):
 def test_bad_settings_are_explained(settings, message):
     with pytest.raises(fxq.FxqError, match=message):
         set_up(fxq.Scenario(**settings))
+
+
+def test_nr_never_changes():
+    """Stored scenarios name it and leave these out. Other values need another name."""
+    carrier = {"subcarriers": 3276, "symbol_time": "35.7142857 us", "delay_spread": "100 ns", "doppler": "10 Hz"}
+    tables = {"coherence_subcarriers": 12, "coherence": 168, "side_information": "earlier", "planning_time": "1 symbol"}
+    words = {"adc_bits": 12, "packing": "whole-bit", "max_levels": 256, "exponent_bits": 5}
+    memory = {"memory": "256KB", "memory_holds": "all", "allocation": "band"}
+    assert as_record(NR) == as_record(fxq.Scenario()) | {"preset": "nr"} | carrier | tables | words | memory
+
+
+def test_a_title_names_the_preset_and_only_what_departs_from_it():
+    title = shared(NR.vary(allocation="block", doppler=None))
+    assert all(part in title for part in ("preset=nr", "allocation=block", "doppler=none")) and "3276" not in title

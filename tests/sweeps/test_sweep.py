@@ -16,6 +16,7 @@ import fxq
 from fxq.emulation.drop import one_drop
 from fxq.sweeps import sweep as sweep_module
 from fxq.sweeps import watch
+from fxq.sweeps.batches import MAX_BATCH
 from fxq.sweeps.processes import Processes
 from fxq.sweeps.workers import Workers
 
@@ -143,3 +144,9 @@ def test_a_run_says_that_it_waits_only_while_no_result_comes(monkeypatch, caplog
         assert not caplog.messages
         list(workers.run([(0, slow_task)]))
     assert [text.split(";")[0] for text in caplog.messages] == [f"Still waiting: no result for {s} s" for s in (0.5, 1)]
+
+
+def test_every_drop_of_a_file_runs_once_however_many_batches_that_takes():
+    gains = np.arange(1.0, 2 * MAX_BATCH + 4)
+    link = fxq.Scenario(channels=gains, axes="drop", power="1 mW", noise="1 mW", scheme="vc-model")
+    np.testing.assert_allclose(fxq.run(link, jobs=1).se_by_drop, np.log2(1 + gains**2))

@@ -49,3 +49,12 @@ def test_every_figure_of_a_network_stays_under_the_constellations_bits(command):
     assert fxq.run(replace(scenario, word_length=4), jobs=1).se < 1.9
     out = command("run --aps 2 --antennas 8 --symbols qpsk --drops 1 --jobs 1")[1]
     assert "SE/model" not in out and "Gaussian symbols" in out
+
+
+def test_each_subcarrier_and_each_user_is_demapped_with_its_own_noise(rng):
+    """Half of the band is at 0 dB and half at 14 dB. One user's noise is claimed to be a hundredth of what it is."""
+    variances = np.repeat([1, 10**-1.4], 30_000)
+    symbols = modulate(complex_normal(rng, 2, variances.size), 16)
+    estimates = symbols + complex_normal(rng, *symbols.shape) * np.sqrt(variances)
+    (meter := BitMetric(16, 2)).add(symbols, estimates, np.outer([1, 0.01], variances))
+    assert meter.rates() == pytest.approx([(RATES["16qam"][0] + RATES["16qam"][2]) / 2] * 2, abs=0.02)

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from fxq import FxqError
+from fxq.network.band import band_of
 from fxq.network.fading import complex_normal
-from fxq.theory.measured_se import ErrorCovariance, sampling_error
+from fxq.theory.measured_se import ErrorCovariance, ExpectedErrors, sampling_error
 
 
 def measured(*blocks):
@@ -39,3 +40,10 @@ def test_blocks_equal_one_go(rng):
 def test_no_more_samples_than_users_is_refused(rng):
     with pytest.raises(FxqError, match="4 samples cannot measure the SE of 4 users"):
         measured(complex_normal(rng, 4, 4)).joint_se()
+
+
+def test_a_block_counts_by_its_subcarriers(rng):
+    band, bits = band_of((9000, 1000)), np.array([2, 12])
+    errors = complex_normal(rng, 1, band.vectors) * np.sqrt(0.5**bits).repeat(band.lengths)
+    (covariance := ErrorCovariance(1)).add(errors, ExpectedErrors(band, 2.0 ** bits.reshape(2, 1, 1)))
+    assert [covariance.joint_se(), *covariance.separate_se()] == pytest.approx([3, 3], abs=0.05)

@@ -192,11 +192,13 @@ def test_sigmf_channels_become_rows(tmp_path, parts, samples):
 
 @pytest.mark.parametrize("offset", [0, 1000])
 def test_sigmf_headers_and_trailers_are_skipped(tmp_path, parts, samples, offset):
-    content = b"HEAD!" + packed("<", "h", parts[:25]) + b"MID" + packed("<", "h", parts[25:]) + b"END"
+    content = b"HEAD!" + packed("<", "h", parts[:25]) + b"MID" + packed("<", "h", parts[25:40])
+    content += b"LATE" + packed("<", "h", parts[40:]) + b"END"
     (tmp_path / "other.dat").write_bytes(content)
     captures = [
         {"core:sample_start": offset, "core:header_bytes": 5},
         {"core:sample_start": offset + 25, "core:header_bytes": 3},
+        {"core:sample_start": offset + 40, "core:header_bytes": 4},
     ]
     info = {"core:dataset": "other.dat", "core:trailing_bytes": 3, "core:offset": offset}
     np.testing.assert_array_equal(read_capture(save_sigmf(tmp_path, b"", info, captures)).samples, samples)

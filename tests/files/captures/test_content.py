@@ -81,3 +81,8 @@ def test_a_binary_header_is_pointed_out_and_can_be_skipped(command, tmp_path, no
     status, table, errors = command(f"{quantize} --skip 32")
     assert status == 0 and "from byte 32: 4,000 complex" in errors and "notice" not in errors
     assert float(table.split()[-2]) == pytest.approx(19.38, abs=0.7)  # Max's table, on few samples
+
+
+def test_a_counter_may_run_down(noise):
+    (notice,) = notices(noise.real - 1j * (np.arange(noise.size) % 256))
+    assert "of Q hold a ramp" in notice
