@@ -1,15 +1,15 @@
 """Running scenarios from Python, with results that show themselves in a notebook."""
 
 import html
-import logging
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, SupportsIndex, overload
 
-from fxq.errors import FxqError
+from fxq.errors import FxqError, notice
 from fxq.report.cdf_plot import draw_cdf
 from fxq.report.results import flat_row, results_table
 from fxq.report.sweep_plot import draw_sweep
+from fxq.scenarios.checks import notices
 from fxq.scenarios.scenario import SETTINGS, Scenario
 from fxq.scenarios.setup import set_up
 from fxq.sweeps import sweep as sweeps
@@ -141,6 +141,6 @@ def sweep(
     """
     scenarios = [scenarios] if isinstance(scenarios, Scenario) else list(scenarios)
     setups = (set_up(scenario) for scenario in scenarios if getattr(scenario, "channels", None) is not None)
-    for notice in dict.fromkeys(notice for setup in setups for notice in setup.notices):
-        logging.getLogger("fxq").warning(notice)
+    for message in dict.fromkeys(message for setup in setups for message in notices(setup)):
+        notice(message)
     return Results(sweeps.sweep(scenarios, jobs=jobs, scheduler=scheduler, out=out, progress=progress))

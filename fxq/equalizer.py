@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from fxq.emulation.emulator import Emulator
-from fxq.emulation.recording import Recording, notice
+from fxq.emulation.recording import Recording
+from fxq.errors import notice
+from fxq.hardware.export.write import write_export
 from fxq.scenarios.scenario import Scenario
 
 
@@ -43,6 +45,8 @@ def equalize(
     ((14, 24, 1), (24, 1), True)
     """
     recording = Recording(scenario, y, h, noise_variance)
+    if export is not None:
+        write_export({None: recording}, export)
     emulator, band = Emulator(recording), recording.setup.band
     expected, estimates = emulator.expected_errors(), []
     for _, traces in emulator.images():

@@ -1,5 +1,6 @@
-"""The error that every bad input raises, and the two checks that all subjects share."""
+"""The error that every bad input raises, notices, and the two checks that all subjects share."""
 
+import logging
 import re
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -28,6 +29,11 @@ class FxqError(ValueError):
         line = " ".join(part.strip() for part in super().__str__().splitlines())
         line, half = _MANY_NUMBERS.sub(r"\1… ", line), _LONGEST_MESSAGE // 2
         return line if len(line) <= _LONGEST_MESSAGE else f"{line[:half]} … {line[-half:]}"
+
+
+def notice(message: str) -> None:
+    """For what runs, but may not be what was meant. Unless a program sets up logging, it goes to standard error."""
+    logging.getLogger("fxq").warning(message)
 
 
 def choose(what: str, typed: object, known: Iterable[str]) -> str:

@@ -138,3 +138,22 @@ def test_a_gamma_that_breaks_only_at_a_later_ap_draws_a_notice(link, caplog):
     assert "stopped being positive" not in caplog.text
     fxq.equalize(short, y, h * np.reshape([0.1, 10, 10, 10], (4, 1, 1)), NOISE)
     assert "stopped being positive" in caplog.text
+
+
+@pytest.mark.parametrize("level", [None, 0, 1])
+def test_it_exports_golden_vectors_of_the_samples(link, level, tmp_path):
+    y, h, _ = link
+    y = y[0, :2] if level is None else np.full(y.shape[2:], level)
+    estimates, variances = fxq.equalize(fxq.Scenario(memory="100B"), y, h, NOISE, export=tmp_path)
+    comparisons = fxq.check(tmp_path)
+    assert comparisons and not any(comparison.mismatch for comparison in comparisons)
+    words = np.loadtxt(tmp_path / "ap4" / "estimate_out.hex", int, comments="//", converters=lambda word: int(word, 16))
+    signed = (words ^ 1 << 23) - (1 << 23)
+    exported = (signed / 2**20).view(complex).reshape(estimates.shape)
+    np.testing.assert_allclose(exported * (1 + variances), estimates, rtol=1e-9)
+
+
+def test_all_ram_is_charged_for_a_table_on_each_subcarrier(link):
+    charged = fxq.Scenario(memory="6KB", memory_holds="all")
+    by_default, stated = (fxq.equalize(s, *link[:2], NOISE)[1] for s in charged.vary(coherence_subcarriers=[None, 1]))
+    assert np.array_equal(by_default, stated)

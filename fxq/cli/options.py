@@ -3,7 +3,7 @@
 import re
 import runpy
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -83,8 +83,9 @@ def scenarios(file: str | None, formats: tuple[str, ...], **typed: str | None) -
     }
     given["formats"] = {signal: _NEXT_FORMAT.split(text) for signal, text in by_signal("--format", formats).items()}
     points = Scenario().vary(**given) if file is None else load_scenarios(file, **given)
-    for reading in dict.fromkeys(_reading(point) for point in points if point.channels is not None):
-        click.echo(reading, err=True)
+    remarkable = [point for point in points if point.channels or point.doppler]
+    for remark in dict.fromkeys(remark for point in remarkable for remark in _remarks(point)):
+        click.echo(remark, err=True)
     return points
 
 
@@ -122,11 +123,12 @@ def _run_plugins(context: click.Context, option: click.Parameter, files: tuple[s
             raise FxqError(f"{file} adds no scheme; have it call fxq.add_scheme, outside any test of __name__")
 
 
-def _reading(scenario: Scenario) -> str:
+def _remarks(scenario: Scenario) -> Iterator[str]:
+    from fxq.scenarios.checks import notices
     from fxq.scenarios.setup import set_up
 
     setup = set_up(scenario)
-    assert setup.file is not None
-    scaled = "" if scenario.snr is None else f", scaled to {scenario.snr:g} dB"
-    reading = f"Read {setup.file.reading}; mean link SNR {setup.file_snr:.1f} dB{scaled}"
-    return "\n".join([reading, *(f"notice: {notice}" for notice in setup.notices)])
+    if setup.file:
+        scaled = "" if scenario.snr is None else f", scaled to {scenario.snr:g} dB"
+        yield f"Read {setup.file.reading}; mean link SNR {setup.file_snr:.1f} dB{scaled}"
+    yield from (f"notice: {notice}" for notice in notices(setup))

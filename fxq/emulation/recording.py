@@ -1,6 +1,5 @@
 """A drop whose samples and channel are a user's own."""
 
-import logging
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,9 +10,10 @@ import numpy as np
 
 from fxq.emulation.drop import Drop
 from fxq.emulation.hardware import hardware_of
-from fxq.errors import FxqError
+from fxq.errors import FxqError, notice
+from fxq.scenarios.checks import SNR_RANGE
 from fxq.scenarios.scenario import SETTINGS, Scenario
-from fxq.scenarios.setup import SNR_RANGE, Setup, set_up
+from fxq.scenarios.setup import Setup, set_up
 
 # What the arrays take the place of.
 _OF_THE_CHANNEL = (
@@ -23,7 +23,6 @@ HEADROOM = 1e4  # times an antenna's deviation; any ADC has clipped long before,
 FAR = 4  # the ratio of powers, either way, that draws a notice
 MOST_MISS = 0.1  # of a link's power
 LEAST_EVIDENCE, PROBED_SUBCARRIERS = 32, 64
-notice = logging.getLogger("fxq").warning
 
 
 class Recording(Drop):
@@ -66,7 +65,7 @@ def _setup_for(scenario: Scenario, channel: np.ndarray, symbols: int) -> Setup:
     for name, size in sizes.items():
         if (own_size := getattr(scenario, name)) not in (size, SETTINGS[name].default):
             _say_once(f"the arrays have {size} {name}, not the scenario's {own_size}; its memory now serves those")
-    sized = replace(scenario, **sizes)
+    sized = replace(scenario, **sizes, coherence_subcarriers=scenario.coherence_subcarriers or 1)
     defaults: dict[str, Any] = {name: SETTINGS[name].default for name in _OF_THE_CHANNEL}
     own = replace(sized, **defaults, channels=channel, axes="subcarrier,ap,antenna,user", power="1 mW", noise="1 mW")
     setup = set_up(own)

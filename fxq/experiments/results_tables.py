@@ -27,8 +27,8 @@ NETWORK = {"aps": 32, "antennas": 128, "drops": 8}
 QUICK_NETWORK, QUICK_SHARE = {"aps": 4, "antennas": 8, "drops": 1, "subcarriers": 252}, 1 / 32
 STEPS = "ec-bfp", "pca-bfp", "pca-lloyd", "pca-modulo"  # each adds one idea to the one before
 CONDITIONS = [{"users": users, "snr": snr} for users in (4, 16) for snr in (4, 20)]
-MEMORIES = {4: [64, 96, 128, 192, 256, 384, 512], 16: [192, 256, 384, 512, 768, 1024, 1536]}  # KB, for so many users
-BASELINES = {4: [256, 512], 16: [768, 1536]}
+MEMORIES = {4: [64, 96, 128, 192, 256, 384, 512], 16: [256, 384, 512, 768, 1024]}  # KB, for so many users
+BASELINES = {4: [256, 512], 16: [512, 768]}
 
 
 @dataclass
@@ -113,7 +113,7 @@ def assumptions(study: Study) -> Table:
 
 def reach(study: Study) -> Table:
     places = {"Hall, 30 ns": "30ns", "Street, 100 ns": "100ns", "Street, 300 ns": "300ns"}
-    widths = study.some([6, 12, 24, 48, 96])
+    widths = study.some([3, 6, 12, 24, 48])
     table = [["Subcarriers for each table", *map(str, widths)]]
     for place in study.some(list(places)):
         for snr in (4, 20):
@@ -136,13 +136,21 @@ def life(study: Study) -> Table:
 def hops(study: Study) -> Table:
     """What compression loses in a part of the RAM that the ADC words would take."""
     shares, schemes = study.some([3 / 4, 1 / 2]), (STEPS[0], STEPS[-1])
-    table = [["Hop", "RAM without compression", *(f"`{s}` in {share:.0%}" for share in shares for s in schemes)]]
+    table = [
+        [
+            "Hop",
+            "ADC words under `block`",
+            "Under `band`",
+            *(f"`{s}` in {share:.0%}" for share in shares for s in schemes),
+        ]
+    ]
     unlimited = study.run(math.inf, snr=20).se
     for hop in study.some(["0.5 us", "2 us", "4 us", "9 us", "1 symbol"]):
         ram = cost(study.scenario(math.inf, hop_time=hop)).ram_bits / KB
         budgets = [share * ram / (QUICK_SHARE if study.is_quick else 1) for share in shares]
         rates = [study.run(budget, scheme=s, hop_time=hop, snr=20).se for budget in budgets for s in schemes]
-        table.append([hop, f"{ram:.0f}KB", *(f"{unlimited - rate:z.2f}" for rate in rates)])
+        least = cost(study.scenario(math.inf, hop_time=hop, allocation="block")).ram_bits / KB
+        table.append([hop, f"{least:.0f}KB", f"{ram:.0f}KB", *(f"{unlimited - rate:z.2f}" for rate in rates)])
     return table
 
 

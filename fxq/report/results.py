@@ -13,6 +13,7 @@ from fxq.report import settings
 from fxq.report.cdf_plot import save_cdf_plot
 from fxq.report.sweep_plot import save_sweep_plot
 from fxq.report.terminal import note, print_table
+from fxq.scenarios.scenario import Scenario
 from fxq.scenarios.scenario_file import save_scenarios
 from fxq.storage.schemes import REAL_SCHEMES
 from fxq.sweeps.result import Result
@@ -35,7 +36,7 @@ def print_results(results: Sequence[Result], losses: Sequence[Estimate] = ()) ->
         print("The loss is against float arithmetic with the default formats, on the same drops.")
     elif any(map(_is_bit_metric, results)):
         print("With QAM, SE is the bit-metric rate. The model and the unlimited SE are those of Gaussian symbols.")
-    if not losses and any(map(_moves, results)):
+    if not losses and any(_may_move(result.scenario) for result in results):
         print("The model and the unlimited SE take what tables miss for white noise. --memory inf measures it.")
 
 
@@ -126,10 +127,11 @@ def _stores_nothing(result: Result) -> bool:
     return is_limited and scenario.scheme in REAL_SCHEMES and not result.memory_used
 
 
-def _moves(result: Result) -> bool:
-    scenario = result.scenario
-    has_wide_tables = scenario.channels is not None and (scenario.coherence_subcarriers or 1) > 1
-    return has_wide_tables or scenario.delay_spread is not None or scenario.doppler is not None
+def _may_move(scenario: Scenario) -> bool:
+    """From the settings alone, since a result's channel file may be gone."""
+    if scenario.channels is None:
+        return scenario.delay_spread is not None or scenario.doppler is not None
+    return (scenario.coherence_subcarriers or 1) > 1 or "symbol" in (scenario.axes or "").lower()
 
 
 def _is_bit_metric(result: Result) -> bool:

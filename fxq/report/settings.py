@@ -24,6 +24,8 @@ _SYMBOLS = {"aps": "L", "antennas": "M", "users": "K"}
 def varying(scenarios: Sequence[Scenario]) -> list[str]:
     """The settings that differ, then the signals whose formats do, unless the word length or form of RLS sets them."""
     names = [name for name in SETTINGS if any(getattr(s, name) != getattr(scenarios[0], name) for s in scenarios)]
+    if "preset" in names:  # it stands for all that it implies
+        names = [n for n in names if n in ("preset", "formats") or any(_is_own(s, n) for s in scenarios)]
     defaults = {(s.rls, s.word_length) for s in scenarios}
     signals = [x for x in SIGNALS if len({(s.rls, s.word_length, s.formats.get(x)) for s in scenarios}) > len(defaults)]
     return [name for name in names if name != "formats"] + signals
@@ -41,9 +43,13 @@ def shared(scenarios: Sequence[Scenario], without: Sequence[str] = ()) -> str:
         name
         for name in SETTINGS
         if name not in (*differing, *without, "formats", "parents", "levels", "axes", "ap_positions")
-        and (name in _ALWAYS_SHOWN or getattr(first, name) != default_of(first, name))
+        and (name in _ALWAYS_SHOWN or _is_own(first, name))
     ]
     return describe(first, names)
+
+
+def _is_own(scenario: Scenario, name: str) -> bool:
+    return getattr(scenario, name) != default_of(scenario, name)
 
 
 def describe(scenario: Scenario, names: Sequence[str]) -> str:

@@ -93,7 +93,8 @@ def _axis(scenarios: Sequence[Scenario], differing: Sequence[str]) -> str:
     first = next(iter(counts), differing[0])
     if not counts or first in _WORDS:
         return first
-    reaches = [name for name in _REACHES if name in counts]
+    # A moving channel has a reach by default, where the flat one beside it has none.
+    reaches = [name for name in _REACHES if name in counts and all(getattr(s, name) for s in scenarios)]
     return max([*reaches, first], key=counts.__getitem__)
 
 

@@ -24,6 +24,7 @@ from fxq.scenarios.stored_results import recorded_scenario
 
 FORMAT_VERSION = 1
 _POINTS = "point"  # [[point]] tables list scenarios that are no full grid
+_ONLY_IN_RECORDS = {"symbol_time", "uplink_share", "memory_model", "fading", "seed"}  # nobody types all of these
 _JSON_ROWS = re.compile(r"\s*(\[\s*)?\{")
 
 
@@ -62,6 +63,8 @@ def load_scenarios(path: str | Path, **overrides: Any) -> list[Scenario]:
         overrides = {"topology": "tree"} | overrides
     scenarios: list[Scenario] = []
     for table in tables:
+        if overrides.get("preset") is not None and table.keys() >= _ONLY_IN_RECORDS:
+            _require_same_preset(path, table, overrides["preset"])
         formats = format_lists("formats", table["formats"])
         if {"rls", "word_length"} & overrides.keys():  # a record spells out the formats that those two gave it
             lengths = {None, *(point.word_length for point in Scenario().vary(word_length=table.get("word_length")))}
@@ -86,6 +89,15 @@ def save_scenarios(path: str | Path, scenarios: Sequence[Scenario]) -> None:
     if len(records) > 1:
         document[_POINTS] = [{name: value for name, value in r.items() if name not in shared} for r in records]
     write_atomically(path, tomli_w.dumps(document))
+
+
+def _require_same_preset(path: str | Path, record: Mapping[str, Any], presets: Any) -> None:
+    own = Scenario().vary(preset=record.get("preset", "paper"))
+    if Scenario().vary(preset=presets) != own:
+        raise FxqError(
+            f"{path} spells out every setting of the preset {own[0].preset}, which leaves none to another preset;"
+            " start from options, or from a file with only your own settings"
+        )
 
 
 def _as_table(scenario: Scenario) -> dict[str, Any]:

@@ -21,11 +21,12 @@ from fxq.network.geometry import Geometry
 from fxq.network.motion import LEAST_AGES, Motion
 from fxq.network.topology import TOPOLOGIES, Topology, from_parents
 from fxq.quantizers.mid_rise import MidRiseAdc, mid_rise_adc
+from fxq.scenarios import checks
 from fxq.scenarios import scenario as limits
 from fxq.scenarios.channel_array import names_an_array
 from fxq.scenarios.own_channels import own_channels
 from fxq.scenarios.presets import RESOURCE_BLOCK
-from fxq.scenarios.scenario import QAM_ORDERS, Scenario
+from fxq.scenarios.scenario import Scenario
 from fxq.storage.schemes import SCHEMES, Scheme
 from fxq.units import parse_duration, parse_frequency, parse_memory, parse_power, parse_symbols
 
@@ -33,12 +34,6 @@ if TYPE_CHECKING:
     from fxq.storage.ram import Hardware
 
 MAX_FLAT_IMAGE = 4096  # vectors that are emulated at once
-MAX_GAMMA_ENTRIES = 1 << 26  # of all APs together
-MAX_BAND_ENTRIES, MAX_BAND_SAMPLES = 1 << 27, 1 << 24  # either is up to about 4 GB
-SNR_RANGE = (-60, 90)  # dB, as the mean over the links; gains normalised to one come out at 95
-QAM_SPARE_SAMPLES = 64  # few QAM errors can be linearly dependent
-LEAST_BLOCKS_FOR_A_MEAN = 16
-MAX_SYMBOLS = 10**4  # of a hop, or of planning
 _motion = lru_cache(8)(Motion)  # its tables take longer to make than a drop
 
 
@@ -97,9 +92,17 @@ class Setup:
         return max(self.band.blocks, math.ceil(self.scenario.subcarriers / self.scenario.coherence))
 
     @property
+    def table_width(self) -> int:
+        """In subcarriers. Where a table's reach decides the SE it is as given, however short the last block is."""
+        s = self.scenario
+        if self.moves and s.coherence_subcarriers and s.coherence_subcarriers <= s.coherence:
+            return s.coherence_subcarriers
+        return math.ceil(s.subcarriers / self.tables_per_symbol)
+
+    @property
     def table_life(self) -> int:
         """The OFDM symbols that share a set of tables."""
-        return self.scenario.coherence // math.ceil(self.scenario.subcarriers / self.tables_per_symbol)
+        return self.scenario.coherence // self.table_width
 
     @property
     def moves(self) -> bool:
@@ -110,9 +113,8 @@ class Setup:
     def motion(self) -> Motion:
         s = self.scenario
         spread = None if s.delay_spread is None else parse_duration(s.delay_spread, may_be_zero=True) / self.symbol_time
-        return _motion(
-            self.band, spread, parse_frequency(s.doppler or 0) * self.symbol_time, self.table_life, self.images
-        )
+        doppler = parse_frequency(s.doppler or 0) * self.symbol_time
+        return _motion(self.band, spread, doppler, self.table_life, self.images)
 
     @property
     def plans_from_earlier_gamma(self) -> bool:
@@ -161,19 +163,6 @@ class Setup:
         with np.errstate(divide="ignore"):
             return float(10 * np.log10(self.file.mean_power * self.power_ratio))
 
-    @property
-    def notices(self) -> list[str]:
-        """What may be wrong with the way that a channel file is used."""
-        notices = list(self.file.notices) if self.file else []
-        entries, subcarriers = self.runs.blocks, self.scenario.subcarriers
-        if self.file and self.scenario.coherence_subcarriers and 1 < entries < subcarriers:
-            notices.append(
-                f"each of the file's {entries:,} subcarriers stands for {subcarriers / entries:.3g} of the band's"
-                f" {subcarriers:,}, which are what --coherence-subcarriers counts; if the file's are neighbours,"
-                f" give --subcarriers {entries}"
-            )
-        return notices
-
     def file_channels(self, drops: Sequence[int]) -> np.ndarray | None:
         """Those drops of the channel file, if there is one, in units of the noise."""
         if self.file is None:
@@ -215,14 +204,7 @@ def set_up(scenario: Scenario) -> Setup:
     complete = replace(sized, topology=kind, formats=dict(formats.items()), channels=path)
     sizes, channels = (aps, antennas // aps, users, drops), (band, runs, file, file.symbols if file else 1)
     setup = Setup(complete, SCHEMES[scenario.scheme], *sizes, formats, topology, *channels)
-    _check_size(setup)
-    _check_snr(setup)
-    _check_timing(setup)
-    if setup.scheme.planner:
-        formats.require_exact(setup.antennas_per_ap, users, square_root)
-        needed = users + (QAM_SPARE_SAMPLES if scenario.symbols in QAM_ORDERS else 1)
-        if samples < needed:
-            raise FxqError(f"{samples} samples cannot measure {users} users; use {needed} or more")
+    checks.require_runnable(setup)
     return setup
 
 
@@ -273,61 +255,3 @@ def _band(scenario: Scenario, file: ChannelFile | None) -> tuple[Band, Band, int
     cycles = max(math.ceil(samples / subcarriers / cycle), least)
     cycles = max(min(cycles, limits.MAX_SAMPLES // (subcarriers * cycle)), 1)
     return band, runs, cycles * cycle * subcarriers
-
-
-def _check_size(setup: Setup) -> None:
-    aps, antennas, users, band = setup.aps, setup.antennas_per_ap, setup.users, setup.band
-    if aps * users**2 > MAX_GAMMA_ENTRIES:
-        raise FxqError(f"{aps} APs with {users} users are too many; keep APs × users² within {MAX_GAMMA_ENTRIES:,}")
-    if band.blocks == 1 and not setup.moves:
-        return
-    if _is_generated_moving(setup.scenario) and 2 * setup.motion.size * aps * antennas * users > MAX_BAND_ENTRIES:
-        raise FxqError(
-            f"a moving channel for {aps * antennas} antennas and {users} users is too large;"
-            " use fewer of either, or tables that last fewer samples with --coherence"
-        )
-    merges = sum(max(len(children) - 1, 0) for children in setup.topology.children)
-    most = MAX_BAND_ENTRIES // (aps * antennas * (4 * users + 4) + users**2 * (merges + 4))
-    if band.blocks > most:
-        raise FxqError(
-            f"{band.blocks:,} coherence blocks are too many for {aps * antennas} antennas and {users} users;"
-            f" use at most {most:,}, with longer blocks or fewer subcarriers"
-        )
-    if band.vectors > (most := MAX_BAND_SAMPLES // (antennas + users)):
-        raise FxqError(
-            f"a band of {band.vectors:,} subcarriers is too wide for {antennas} antennas at an AP and {users} users;"
-            f" use at most {most:,}"
-        )
-
-
-def _check_timing(setup: Setup) -> None:
-    scenario, file = setup.scenario, setup.file
-    if (scenario.pilots or 0) > scenario.coherence:
-        raise FxqError(
-            f"{scenario.pilots:,} pilots do not fit in a coherence block of {scenario.coherence:,} samples;"
-            " use fewer pilots, or raise --coherence"
-        )
-    if not file and (setup.motion.delay_spread or 0) > 1:
-        raise FxqError(f"a delay spread of {scenario.delay_spread} is longer than an OFDM symbol; check its unit")
-    if max(setup.hop, setup.planning) > MAX_SYMBOLS:
-        raise FxqError(f"the hop time or the planning time is over {MAX_SYMBOLS:,} OFDM symbols; check its unit")
-    blocks = min(setup.band.blocks, setup.runs.blocks)
-    if file and setup.plans_from_earlier_gamma and setup.scheme.planner and blocks < LEAST_BLOCKS_FOR_A_MEAN:
-        raise FxqError(
-            f"a channel file has no earlier time, so its band's mean Γ stands in, and {blocks} different blocks are too"
-            f" few for a mean; use {LEAST_BLOCKS_FOR_A_MEAN} or more, or --side-information current"
-        )
-
-
-def _check_snr(setup: Setup) -> None:
-    low, high = SNR_RANGE
-    if setup.file and not math.isfinite(setup.file_snr):
-        raise FxqError("the channel file's gains are all zero, or overflow; check which variable is read")
-    if setup.file and setup.file.looks_like_decibels:
-        raise FxqError("the channel file holds only negative real numbers, like gains in dB; store linear amplitudes")
-    # The default geometry's links have a mean gain near -85 dB.
-    natural = setup.file_snr if setup.file else 10 * math.log10(setup.power_ratio) - 85
-    snr = natural if setup.scenario.snr is None else setup.scenario.snr
-    if not low <= snr <= high:
-        remedy = "if the gains are normalised, set --snr" if setup.file else "check power, noise and snr"
-        raise FxqError(f"a mean link SNR of {snr:.0f} dB is outside {low} to {high} dB; {remedy}")

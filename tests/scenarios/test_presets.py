@@ -77,3 +77,21 @@ def test_nr_never_changes():
 def test_a_title_names_the_preset_and_only_what_departs_from_it():
     title = shared(NR.vary(allocation="block", doppler=None))
     assert all(part in title for part in ("preset=nr", "allocation=block", "doppler=none")) and "3276" not in title
+
+
+@pytest.mark.parametrize(("subcarriers", "width"), [(50, 48), (3276, 1024), (1, 12)])
+def test_a_short_last_block_leaves_a_table_its_life(subcarriers, width):
+    assert set_up(*NR.vary(subcarriers=subcarriers, coherence_subcarriers=width)).table_life == 14
+
+
+def test_no_other_preset_is_laid_over_a_record(tmp_path):
+    save_scenarios(tmp_path / "record.toml", [fxq.Scenario()])
+    assert fxq.load_scenarios(tmp_path / "record.toml", preset="paper") == [fxq.Scenario()]
+    with pytest.raises(fxq.FxqError, match="spells out every setting"):
+        fxq.load_scenarios(tmp_path / "record.toml", preset="nr")
+
+
+def test_doppler_under_the_papers_long_tables_draws_a_notice(command):
+    options = "run --aps 2 --antennas 2 --subcarriers 24 --drops 1 --scheme vc-model --doppler 10Hz"
+    assert "lasts 341 OFDM symbols" in command(options)[2]
+    assert "notice" not in command(f"{options} --coherence 168")[2]

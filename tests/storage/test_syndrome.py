@@ -31,7 +31,14 @@ def spoil(monkeypatch, syndromes):
 @pytest.mark.parametrize("channel", [{}, BAND], ids=["flat", "band"])
 @pytest.mark.parametrize(
     "settings",
-    [{}, {"snr": -10}, {"snr": 40}, {"symbols": "16qam", "snr": 20}, {"pilots": 4}, {"users": 16, "topology": "tree"}],
+    [
+        {},
+        {"snr": -10},
+        {"snr": 40},
+        {"symbols": "1024qam", "snr": 10},
+        {"pilots": 4},
+        {"users": 16, "topology": "tree"},
+    ],
     ids=str,
 )
 def test_it_lies_between_modulo_storage_and_the_bound(channel, settings):
