@@ -107,3 +107,10 @@ def test_the_gain_control_loads_the_adc_alike_in_a_still_and_in_a_moving_block()
 def test_the_report_says_when_its_models_flatter(command, channel, moves):
     output = command(f"run --aps 2 --antennas 4 --subcarriers 24 --samples 24 --drops 1 --jobs 1 {channel}")[1]
     assert ("white noise" in output) == moves
+
+
+def test_a_channel_that_fades_under_its_tables_is_not_taken_for_arithmetic_that_shrinks():
+    """Every second symbol is lost, so half of the signal's power is error."""
+    fading = fxq.Scenario(channels=np.array([1, 1e-6]), axes="symbol", snr=40, symbols="qpsk", samples=5000)
+    result = fxq.run(fading, jobs=1)
+    assert result.scenario.samples == 2 * 4096 and result.evm**2 == pytest.approx(0.5, abs=0.01)

@@ -134,3 +134,17 @@ def test_an_earlier_time_has_the_same_users_and_fading_of_its_own():
     np.testing.assert_allclose(powers[1::2], powers[::2], rtol=0.5)
     fading = (known / np.sqrt(powers)).reshape(4, -1)
     np.testing.assert_allclose(np.corrcoef(fading), np.eye(4), atol=0.05)
+
+
+def test_a_writers_mean_is_that_of_the_words_that_its_link_brings(rng):
+    """A file has no earlier time, so they are the words of this one."""
+    own = {"channels": complex_normal(rng, 16, 3, 2), "axes": "subcarrier,ap,user", "snr": 0, "subcarriers": 16}
+    short = fxq.Scenario(**own, scheme="pca-modulo", side_information="earlier", formats={"gamma": "Q2.6"})
+    emulator = Emulator(one_drop(short, 0), keep=[2])
+    (words,) = emulator.covariances[2].arrivals
+    np.testing.assert_allclose(emulator.sites[2].gamma[0], words.mean(axis=0) @ [1, 1j] / 2**6, atol=1e-12)
+
+
+def test_the_mean_takes_ram():
+    earlier, current = (fxq.cost(replace(EARLIER, side_information=kind), ap=8) for kind in ("earlier", "current"))
+    assert earlier.working_bits - current.working_bits == earlier.buffers["mean Γ"] > 0

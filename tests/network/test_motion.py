@@ -113,3 +113,18 @@ def test_a_mean_over_the_band_spreads_like_one_over_so_many_independent_fades(sp
     motion = Motion(blocks_of_length(100, 30), spread)
     mean_powers = np.mean(np.abs(sounded(unit_links(motion, rng))) ** 2, axis=2)
     assert mean_powers.var() == pytest.approx(1 / motion.fades, rel=0.15)
+
+
+def test_more_symbols_than_ages_still_spread_evenly_over_the_life(rng):
+    doppler, life, images = 0.002, 200, 200
+    channels = generated_channels(
+        Fading(np.ones((1, 1)), None, 1000), Motion(band_of((1,)), None, doppler, life, images), None, rng
+    )
+    first = channels.known.ravel()
+    kept = [np.vdot(first, sounded(channels, image, images)) / np.vdot(first, first) for image in range(0, images, 20)]
+    np.testing.assert_allclose(np.real(kept), j0(2 * np.pi * doppler * np.arange(0, life, 20)), atol=0.07)
+
+
+def test_the_channels_that_stand_for_the_band_are_those_of_subcarriers_and_not_means(rng):
+    channels = generated_channels(Fading(np.ones((2, 1)), None, 3), Motion(band_of((5, 5)), 0.1), None, rng)
+    np.testing.assert_allclose(channels.snapshot()[0][..., 0].mT, sounded(channels)[..., [2, 7]], atol=1e-5)
