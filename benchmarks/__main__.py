@@ -2,6 +2,7 @@ import click
 from threadpoolctl import threadpool_limits
 
 from benchmarks import commands, drop, dsp_families, limits, quantizers, rls, sizing, synthesis
+from benchmarks.timing import Measurement
 from fxq.report.terminal import print_json, print_table, progress_bar
 
 # Commands go first: a child process starts with its parent's peak memory as its own.
@@ -20,6 +21,13 @@ GROUPS = {
 }
 
 
+def cells_of(row: Measurement) -> list[str]:
+    own = [row.job, row.against, f"{row.ours:.2f} {row.unit}"]
+    if row.theirs is None:
+        return [*own, "", "", "", ""]
+    return [*own, f"{row.theirs:.2f} {row.unit}", f"{row.ratio:.2f}×", row.target, "met" if row.met else "MISSED"]
+
+
 @click.command()
 @click.argument("groups", nargs=-1, type=click.Choice(list(GROUPS)))
 @click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else")
@@ -33,13 +41,7 @@ def main(groups: tuple[str, ...], as_json: bool) -> None:
     if as_json:
         print_json([row._asdict() for row in rows])
         return
-    cells = [
-        [
-            *(row.job, row.against, f"{row.ours:.2f} {row.unit}", f"{row.theirs:.2f} {row.unit}"),
-            *(f"{row.ratio:.2f}×", row.target, "met" if row.met else "MISSED"),
-        ]
-        for row in rows
-    ]
+    cells = [cells_of(row) for row in rows]
     print_table("Benchmarks", ["job", "against", "fxq", "other", "ratio", "target", ""], cells, left=2)
 
 

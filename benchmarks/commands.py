@@ -38,7 +38,7 @@ def cores() -> Iterator[Measurement]:
     sweep = "run --aps 8,16,32,64 --memory 64KB,256KB --samples 4096 --drops 256 --json --jobs"
     one, two = fxq(f"{sweep} 1"), fxq(f"{sweep} 2")
     require(json.loads(one.output) == json.loads(two.output), "the results of one and of two jobs")
-    yield faster("A sweep with --jobs 2", "--jobs 1", two.seconds, one.seconds, 1.7, "s")
+    yield faster("A sweep with --jobs 2", "--jobs 1", two.seconds, one.seconds, 1.8, "s")
     # Virtual cores can slow each other down. Two separate halves show what the machine allows.
     with ThreadPoolExecutor(2) as pool:
         halves = max(pool.map(fxq, [f"{sweep} 1 --drops 128"] * 2))

@@ -1,12 +1,12 @@
 """One whole drop, against the float script that a user would write instead."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 import fxq
 from benchmarks import numpy_drop
-from benchmarks.timing import Measurement, at_most, best_times, faster, require
+from benchmarks.timing import Measurement, at_most, best_times, faster, require, timing
 from fxq.emulation.drop import Drop
 from fxq.emulation.measure import measure as measure_drop
 from fxq.emulation.tally import Tally
@@ -21,18 +21,46 @@ def se_of_one_drop(setup: Setup) -> float:
     return float(tally.mean("se"))
 
 
-def against_numpy(job: str, peer: str, scenario: fxq.Scenario, script, rounds: int, times: float) -> Measurement:
-    setup = set_up(scenario)
+def in_a_run(scenario: fxq.Scenario, drops: int) -> Callable[[], object]:
+    """Run once here, so that it is compiled."""
+    run = partial(fxq.run, replace(scenario, drops=drops), jobs=1)
+    run()
+    return run
+
+
+def flat_against_numpy(drops: int = 32) -> Measurement:
+    setup, script = set_up(FLAT), numpy_drop.flat
     require(abs(se_of_one_drop(setup) - script(setup)) < 0.1, "the SE of the drop")  # they draw different samples
-    own, other = best_times(lambda: se_of_one_drop(setup), lambda: script(setup), rounds=rounds)
-    return faster(job, peer, own, other, times)
+    own, other = best_times(in_a_run(FLAT, drops), lambda: [script(setup) for _ in range(drops)], rounds=6)
+    return faster(f"A flat drop, in a run of {drops}", "float NumPy", own / drops, other / drops, 5)
+
+
+def band_against_numpy(peer: str, script, times: float) -> Measurement:
+    setup = set_up(BAND)
+    require(abs(se_of_one_drop(setup) - script(setup)) < 0.1, "the SE of the drop")
+    own, other = best_times(lambda: se_of_one_drop(setup), lambda: script(setup), rounds=12)
+    return faster("A drop of 342 blocks", peer, own, other, times)
+
+
+def against_band(job: str, scenario: fxq.Scenario, times: float) -> Measurement:
+    drops = [partial(se_of_one_drop, set_up(each)) for each in (scenario, BAND)]
+    drops[0]()
+    return at_most(job, "342 blocks", *best_times(*drops, rounds=8), times)
+
+
+def alone(job: str, scenario: fxq.Scenario, drops: int, rounds: int) -> Measurement:
+    return timing(job, best_times(in_a_run(scenario, drops), rounds=rounds)[0] / drops)
 
 
 def measure() -> Iterator[Measurement]:
-    yield against_numpy("A flat drop", "float NumPy", FLAT, numpy_drop.flat, 30, 4)
-    yield against_numpy("A drop of 342 blocks", "float NumPy", BAND, numpy_drop.band, 8, 3)
+    yield flat_against_numpy()
+    yield band_against_numpy("float NumPy", numpy_drop.band, 4)
     with_table = partial(numpy_drop.band, allocate=numpy_drop.look_up_price)
-    yield against_numpy("A drop of 342 blocks", "NumPy that looks its allocation up", BAND, with_table, 8, 3)
-    wide, usual = set_up(replace(BAND, subcarriers=4 * 4096, memory="256KB")), set_up(BAND)
-    times = best_times(lambda: se_of_one_drop(wide), lambda: se_of_one_drop(usual), rounds=4)
-    yield at_most("A drop, 4× the blocks", "342 blocks", *times, 4.8)
+    yield band_against_numpy("NumPy that looks its allocation up", with_table, 3)
+    yield against_band("A drop, 4× the blocks", replace(BAND, subcarriers=4 * 4096, memory="256KB"), 4.8)
+    yield against_band("A drop with a delay spread", replace(BAND, delay_spread="100ns"), 1.5)
+    modulo = replace(BAND, scheme="pca-modulo")
+    yield alone("A flat drop of 256 samples", replace(FLAT, samples=256), drops=128, rounds=6)
+    yield alone("pca-modulo, 342 blocks, K=4", modulo, drops=2, rounds=6)
+    yield alone("pca-modulo, 342 blocks, L=128, K=64", replace(modulo, aps=128, users=64), drops=1, rounds=2)
+    yield alone("pca-modulo, --preset nr", fxq.Scenario(preset="nr", scheme="pca-modulo"), drops=2, rounds=4)

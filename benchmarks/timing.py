@@ -9,9 +9,9 @@ class Measurement(NamedTuple):
     job: str
     against: str
     ours: float
-    theirs: float
+    theirs: float | None
     unit: str
-    ratio: float
+    ratio: float | None
     target: str
     met: bool
 
@@ -33,6 +33,11 @@ def faster(job: str, against: str, ours: float, theirs: float, times: float, uni
 
 def at_most(job: str, against: str, ours: float, theirs: float, times: float, unit: str = "ms") -> Measurement:
     return Measurement(job, against, ours, theirs, unit, ours / theirs, f"≤ {times:g}×", ours / theirs <= times)
+
+
+def timing(job: str, ours: float) -> Measurement:
+    """Without another side: it is for comparing releases."""
+    return Measurement(job, "", ours, None, "ms", None, "", True)
 
 
 def require(agrees: object, what: str) -> None:

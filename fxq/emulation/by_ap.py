@@ -120,7 +120,8 @@ def _information_so_far(drop: Drop, rows_of: Callable[[int], np.ndarray]) -> Ite
     topology = drop.setup.topology
     in_flight: dict[int, np.ndarray] = {}
     for ap in topology.order:
-        in_flight[ap] = model.information(rows_of(ap), [in_flight.pop(child) for child in topology.children[ap]])
+        upstream = [in_flight.pop(child) for child in topology.children[ap]]
+        in_flight[ap] = model.information(rows_of(ap), upstream=upstream)
         yield ap, in_flight[ap]
 
 

@@ -60,7 +60,8 @@ class Emulator:
 
     def information(self) -> np.ndarray:
         """The final Γ⁻¹, in float arithmetic from the plans, so that a broken Γ cannot break a measure."""
-        return model.information(np.concatenate([plan.whitened() for plan in self.plans.values()], axis=1))
+        channels, noises = zip(*((plan.channel, plan.noise) for plan in self.plans.values()), strict=True)
+        return model.information(np.hstack(channels), np.hstack(noises))
 
     def expected_errors(self) -> ExpectedErrors:
         return ExpectedErrors(self.drop.setup.band, self.information())

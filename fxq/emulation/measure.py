@@ -45,15 +45,15 @@ def measure(drop: Drop, tally: Tally) -> None:
     else:
         is_paper = not (setup.across_band or setup.scheme.side_information)
         rates = _test_channel(drop, paper if is_paper else closed_form(drop), tally)
-    limits = _joint_ses(drop, paper.whitened()), _joint_ses(drop, drop.whitened)
+    limits = _joint_ses(drop, paper.information()), _joint_ses(drop, model.information(drop.whitened))
     for (se, se_users, others), se_model, se_unlimited in zip(rates, *limits, strict=True):
         figures = {"se_separate": se_users.mean(), "gap": se - se_model} | others
         tally.record(se=se, se_model=se_model, se_unlimited=se_unlimited, se_users=se_users, **figures)
 
 
-def _joint_ses(drop: Drop, whitened: np.ndarray) -> list[float]:
+def _joint_ses(drop: Drop, information: np.ndarray) -> list[float]:
     shares = drop.members[0].setup.band.shares
-    return [model.joint_se(own, shares) for own in _of_members(drop, model.information(whitened))]
+    return [model.joint_se(own, shares) for own in _of_members(drop, information)]
 
 
 def _of_members(drop: Drop, by_block: np.ndarray) -> np.ndarray:
@@ -64,7 +64,7 @@ def _of_members(drop: Drop, by_block: np.ndarray) -> np.ndarray:
 def _test_channel(drop: Drop, compressed: model.Compressed, tally: Tally) -> list[Rates]:
     shares, spent = drop.members[0].setup.band.shares, compressed.bits.sum(axis=(1, 2))
     tally.memory_used = max(tally.memory_used, float(np.any((spent > 0) & (spent < np.inf))))
-    informations = _of_members(drop, model.information(compressed.whitened()))
+    informations = _of_members(drop, compressed.information())
     return [(model.joint_se(own, shares), model.separate_se(own, shares), {}) for own in informations]
 
 

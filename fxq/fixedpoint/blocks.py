@@ -10,7 +10,7 @@ import numpy as np
 
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import Formats
-from fxq_kernels.products import SCRATCH_WIDTH, multiply_add, subtract
+from fxq_kernels.products import SCRATCH_LENGTH, multiply_add, subtract
 from fxq_kernels.rounding import Rule, cast_floats
 from fxq_kernels.scaled import rows_from_floats
 
@@ -87,7 +87,7 @@ class DataPath:
     ) -> np.ndarray:
         """plus + matrix @ samples, rounded once. `samples` are in the source's format and `plus` in the target's."""
         if len(self._scratch) < len(samples):
-            self._scratch = np.empty((len(samples), SCRATCH_WIDTH, 2), np.int32)
+            self._scratch = np.empty((len(samples), SCRATCH_LENGTH, 2), np.int32)
         out, cast = np.empty((matrix.exponents.shape[1], samples.shape[1], 2), np.int32), self._cast(source, target)
         overflows = multiply_add(*matrix, edges, samples, plus, *cast, out, self._scratch)
         return self.count(target, out, overflows)

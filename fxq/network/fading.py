@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 SPREAD = np.deg2rad(15)
+AT_ONCE = 1 << 15  # entries of the channels, which stay in the cache
 REACH = 5.5  # standard deviations, beyond which a Gaussian and its transform are under 1e-6
 
 
@@ -51,10 +52,12 @@ class Fading:
     ) -> np.ndarray:
         """With many blocks it pays to reduce each link's waves to one for each antenna, of the same covariance."""
         channels = np.empty((len(advance), blocks, self.antennas, advance.shape[1]), complex)
-        for ap, own in enumerate(channels):
-            steering = amplitudes[ap, ..., None] * advance[ap, ..., None] ** np.arange(self.antennas)
+        at_once = max(AT_ONCE // channels[0].size, 1)
+        for aps in (slice(first, first + at_once) for first in range(0, len(channels), at_once)):
+            steering = amplitudes[aps, ..., None] * advance[aps, ..., None] ** np.arange(self.antennas)
             mixing = np.asarray(np.linalg.qr(steering, mode="r"))
-            own[:] = (complex_normal(rng, len(mixing), blocks, mixing.shape[1]) @ mixing).transpose(1, 2, 0)
+            draws = complex_normal(rng, *mixing.shape[:2], blocks, mixing.shape[2])
+            channels[aps] = (draws @ mixing).transpose(0, 2, 3, 1)
         return channels
 
     def covariance(self, ap: int | slice, users: np.ndarray) -> np.ndarray:

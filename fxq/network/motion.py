@@ -93,8 +93,11 @@ class Motion:
         first = fading.draw(rng, self.coefficients)
         if self.ages is None:
             return Propagation(self.spectrum, first[None])
-        later = [fading.draw(stream, self.coefficients) for stream in rng.spawn(self.terms - 1)]
-        return Propagation(self.spectrum, np.stack([first, *later]), self.ages)
+        terms = np.empty((self.terms, *first.shape), complex)
+        terms[0] = first
+        for term, stream in zip(terms[1:], rng.spawn(self.terms - 1), strict=True):
+            term[:] = fading.draw(stream, self.coefficients)
+        return Propagation(self.spectrum, terms, self.ages)
 
     def _jakes(self, lags: np.ndarray) -> np.ndarray:
         return j0(2 * np.pi * self.doppler * lags)

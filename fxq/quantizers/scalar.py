@@ -10,10 +10,11 @@ from scipy.special import ndtr
 from fxq.quantizers.coder import Coder, Digits
 from fxq.quantizers.packing import Run
 from fxq.quantizers.quantizer import Quantizer, integer_table
-from fxq_kernels.scalar import count_thresholds, look_up
+from fxq_kernels.scalar import compare_thresholds, count_thresholds, look_up
 
 MAX_LEVELS = 1 << 16
 MAX_CELLS = 1 << 19
+FEW_LEVELS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,8 @@ class ScalarCoder(Coder):
         return [Run(self.levels.size, count)]
 
     def encode(self, words: np.ndarray) -> Digits:
+        if self.levels.size <= FEW_LEVELS:
+            return [compare_thresholds(words, self._thresholds)]
         if self._cells is None:
             return [self._thresholds.searchsorted(words, side="right").astype(np.int32)]
         return [count_thresholds(words, *self._cells)]
@@ -49,8 +52,6 @@ class ScalarCoder(Coder):
     def _cells(self) -> tuple[int, int, np.ndarray] | None:
         """The tables of `count_thresholds`, unless thresholds lie too close together for them."""
         thresholds = self._thresholds
-        if not thresholds.size:
-            return None
         origin, span = int(thresholds[0]) - 1, int(thresholds[-1] - thresholds[0]) + 1
         gap = int(np.diff(thresholds).min(initial=span))
         if span > MAX_CELLS * gap or span > 1 << 28:

@@ -79,13 +79,14 @@ class Memory:
         covered: dict[Callable[..., Trailer], list[_Part]] = {}
         counts = [section.words for section in sections]
         self._starts, self._words = self._place_in_stream(counts)
-        for (coder, *_), start, count in zip(sections, self._starts.tolist(), counts, strict=True):
-            first_run = len(self._runs)
+        self.needs_prediction = False
+        for section, start, count in zip(sections, self._starts.tolist(), counts, strict=True):
+            coder, first_run = section.coder, len(self._runs)
             self._runs += _layout(coder, count)
             self._parts.append((coder, start, start + count, first_run, len(self._runs)))
+            self.needs_prediction |= coder.period is not None
             if coder.trailer:
                 covered.setdefault(coder.trailer, []).append(self._parts[-1])
-        self.needs_prediction = any(section.coder.period is not None for section in sections)
         self._covers = [self._add_trailer(make_trailer, parts) for make_trailer, parts in covered.items()]
         self.trailers = [cover.trailer for cover in self._covers]
         self._packer = packing.Packer(self._runs_by_image())

@@ -15,7 +15,6 @@ from fxq.quantizers.word import WordCoder
 from fxq.storage.codes import Code, Coding, Menu, Response
 from fxq.storage.memory import Memory, Section
 from fxq.storage.site import Site
-from fxq.theory.model import whiten
 from fxq.theory.principal import Components
 from fxq_kernels.firmware import effective_channel, round_basis
 from fxq_kernels.sections import form_sections
@@ -33,7 +32,7 @@ class Plan(NamedTuple):
     at_risk: np.ndarray | None = None  # what later APs would miss after a failed decoding; see failure_margin.py
 
     def whitened(self) -> np.ndarray:
-        return whiten(self.channel, self.noise)
+        return self.channel * (self.noise**-0.5)[..., None]
 
 
 Planner = Callable[[Site], Plan]

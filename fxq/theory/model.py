@@ -22,18 +22,18 @@ class Compressed(NamedTuple):
     powers: np.ndarray
     bits: np.ndarray
 
-    def whitened(self) -> np.ndarray:
-        """Z^(-1/2)·H, with Z = I + Q. A component without bits has a zero row."""
+    @property
+    def noise(self) -> np.ndarray:
+        """Z = I + Q, which is infinite for a component without bits."""
         with np.errstate(over="ignore"):
-            noise = 1 + (self.powers + 1) * forward_noise(self.bits)
-        return whiten(self.rows, noise)
+            return 1 + (self.powers + 1) * forward_noise(self.bits)
 
+    def whitened(self) -> np.ndarray:
+        """Z^(-1/2)·H."""
+        return self.rows * (1 / np.sqrt(self.noise))[..., None]
 
-def whiten(rows: np.ndarray, noise: np.ndarray) -> np.ndarray:
-    """Each row divided by the deviation of its noise."""
-    scales = (1 / np.sqrt(noise)).repeat(2 * rows.shape[-1], axis=-1)  # broadcasting along short rows is slow
-    reals = as_floats(rows)
-    return (reals * scales.reshape(reals.shape)).view(complex)
+    def information(self) -> np.ndarray:
+        return information(self.rows, self.noise)
 
 
 def compress(
@@ -46,17 +46,18 @@ def compress(
     return Compressed(rows, powers, allocate(powers, budgets, shares, across_band))
 
 
-def information(whitened: np.ndarray, upstream: Sequence[np.ndarray] = ()) -> np.ndarray:
-    """Γ⁻¹ = I + Hᴴ·H in each block, for rows with unit noise: (AP, block, row, user), or one AP's.
+def information(rows: np.ndarray, noise: np.ndarray | None = None, upstream: Sequence[np.ndarray] = ()) -> np.ndarray:
+    """Γ⁻¹ = I + Hᴴ·Z⁻¹·H in each block, for rows (AP, block, row, user), or one AP's. Their noise Z is 1 unless given.
 
     With the Γ⁻¹ of branches `upstream`, it includes what they know.
     """
-    rows = whitened if whitened.ndim == 4 else whitened[None]
+    rows = rows if rows.ndim == 4 else rows[None]
+    noise = np.ones(rows.shape[:-1]) if noise is None else np.ascontiguousarray(noise).reshape(rows.shape[:-1])
     identity = np.eye(rows.shape[-1], dtype=complex)
     total = np.tile(identity, (rows.shape[1], 1, 1))
     for branch in upstream:
         total += branch - identity
-    add_information(flat_matrices(total), as_floats(rows))
+    add_information(flat_matrices(total), as_floats(rows), noise)
     return total
 
 

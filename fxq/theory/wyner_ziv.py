@@ -21,10 +21,10 @@ def wyner_ziv(
     sent: dict[int, np.ndarray] = {}  # Γ⁻¹
     for ap in topology.order:
         channel = signal_rows(channels[ap])
-        arriving = information(channel[:, :0], [sent.pop(child) for child in topology.children[ap]])
+        arriving = information(channel[:, :0], upstream=[sent.pop(child) for child in topology.children[ap]])
         powers, axes = np.linalg.eigh(channel @ np.linalg.solve(arriving, channel.conj().mT))
         rows = axes.conj().mT[:, ::-1] @ channel
         here = compress(rows, powers[:, ::-1].clip(0), np.asarray(budgets[ap]), shares, across_band)
         stored.rows[ap], stored.powers[ap], stored.bits[ap] = here
-        sent[ap] = information(here.whitened(), [arriving])
+        sent[ap] = information(here.rows, here.noise, [arriving])
     return stored

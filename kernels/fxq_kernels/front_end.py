@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fxq_kernels.jit import in_place, kernel
-from fxq_kernels.lanes import WIDTH, load, store, times_j
+from fxq_kernels.lanes import WIDE, load, store, times_j
 from fxq_kernels.rounding import TIES_UP, Rule, cast_float
 
 U, F = np.uint64, np.float32
@@ -73,7 +73,7 @@ def add_signal(received: np.ndarray, channel: np.ndarray, edges: np.ndarray, sen
             stop = min(start + TILE, 2 * edges[block + 1])
             for antenna in range(len(received)):
                 gains, samples = channel[block, antenna], received[antenna]
-                for t in range(start, stop, WIDTH):
+                for t in range(start, stop, WIDE):
                     total = load(samples, t, stop)
                     for user in range(len(sent)):
                         symbols = load(sent[user], t, stop)

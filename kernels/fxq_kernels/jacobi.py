@@ -10,7 +10,7 @@ import numpy as np
 from fxq_kernels.jit import in_place, inlined
 from fxq_kernels.lanes import WIDTH, bits_of, load, repeat, sqrt, store, where
 
-BATCH = 4 * WIDTH
+BATCH = 3 * WIDTH  # no power of two, whose rows would evict each other from the cache
 SPARE_ROWS = 5
 COSINE, REAL, IMAG, TURNING, UNSETTLED = range(SPARE_ROWS)
 MAX_SWEEPS = 30  # five are usual

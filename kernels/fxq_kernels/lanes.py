@@ -1,4 +1,4 @@
-"""Lanes: WIDTH numbers that a kernel holds in vector registers, and computes with as with one number.
+"""Lanes: a few numbers that a kernel holds in vector registers, and computes with as with one number.
 
 LLVM vectorises a plain loop only behind checks and with a scalar tail, which cost more than the 8 or 12 numbers of a
 block's row. Written with lanes, the same loop is short, quick at any length and quick to compile, on any processor:
@@ -11,7 +11,8 @@ number. Arrays are C-contiguous and indexed as if flat. Nothing here exists outs
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -20,60 +21,68 @@ from numba import types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-WIDTH = 8
+WIDTH = 8  # a row of four complex numbers
+WIDE = 16  # for samples: float32 numbers, or pairs of int32 words
 Lanes = Any  # for annotations
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 
 
 class _LanesType(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = types.int64 if isinstance(dtype, types.Integer) else dtype
-        super().__init__(f"Lanes({self.dtype})")
+    def __init__(self, dtype: Any, count: int) -> None:
+        self.dtype, self.count = types.int64 if isinstance(dtype, types.Integer) else dtype, count
+        super().__init__(f"Lanes({self.dtype}, {count})")
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: _LanesType) -> None:
-        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), WIDTH))
+        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), lanes.count))
 
 
-_INTEGERS, _TRUTHS = _LanesType(types.int64), _LanesType(types.boolean)
-
-# What follows builds LLVM's instructions.
+_PAIRS = _LanesType(types.int64, WIDE)
 
 
-def _vector(element: Any, values: Any) -> Any:
-    return ir.Constant(ir.VectorType(element, WIDTH), list(values))
-
-
-def _repeated(builder: Any, value: Any) -> Any:
-    empty = ir.Constant(ir.VectorType(value.type, WIDTH), ir.Undefined)
-    return builder.shuffle_vector(builder.insert_element(empty, value, _INT32(0)), empty, _vector(_INT32, [0] * WIDTH))
-
-
-def _call(builder: Any, name: str, lanes: Any, result: Any, *arguments: Any) -> Any:
-    """One of LLVM's own functions, for that type of lanes. A `{}` in its name is where the type goes."""
-    name = "llvm." + name.format(f"v{WIDTH}{lanes.element.intrinsic_name}")
-    signature = ir.FunctionType(result, [argument.type for argument in arguments])
-    return builder.call(get_or_insert_function(builder.module, signature, name), arguments)
+def _lanes_of(array: Any) -> _LanesType:
+    return _LanesType(array.dtype, WIDE if array.dtype == types.float32 else WIDTH)
 
 
 def _common(*operands: Any) -> _LanesType:
     """Float lanes keep their precision beside a number, as NumPy's arrays do."""
-    dtypes = [operand.dtype for operand in operands if isinstance(operand, _LanesType)]
-    floats = [dtype for dtype in (*dtypes, *operands) if isinstance(dtype, types.Float)]
-    if floats:
-        return _LanesType(floats[0])
-    return _TRUTHS if all(operand in (_TRUTHS, types.boolean) for operand in operands) else _INTEGERS
+    lanes = [operand for operand in operands if isinstance(operand, _LanesType)]
+    dtypes = [each.dtype for each in lanes] + [operand for operand in operands if operand not in lanes]
+    floats = [dtype for dtype in dtypes if isinstance(dtype, types.Float)]
+    are_truths = all(dtype == types.boolean for dtype in dtypes)
+    return _LanesType(floats[0] if floats else types.boolean if are_truths else types.int64, lanes[0].count)
+
+
+# What follows builds LLVM's instructions.
+
+
+def _vector(element: Any, values: Iterable[int]) -> Any:
+    entries = list(values)
+    return ir.Constant(ir.VectorType(element, len(entries)), entries)
+
+
+def _repeated(builder: Any, value: Any, count: int) -> Any:
+    empty = ir.Constant(ir.VectorType(value.type, count), ir.Undefined)
+    return builder.shuffle_vector(builder.insert_element(empty, value, _INT32(0)), empty, _vector(_INT32, [0] * count))
+
+
+def _call(builder: Any, name: str, lanes: Any, result: Any, *arguments: Any) -> Any:
+    """One of LLVM's own functions, for that type of lanes. A `{}` in its name is where the type goes."""
+    name = "llvm." + name.format(f"v{lanes.count}{lanes.element.intrinsic_name}")
+    signature = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(get_or_insert_function(builder.module, signature, name), arguments)
 
 
 def _converted(context: Any, builder: Any, value: Any, given: Any, wanted: _LanesType) -> Any:
     if not isinstance(given, _LanesType):
-        return _repeated(builder, context.cast(builder, value, given, wanted.dtype))
+        return _repeated(builder, context.cast(builder, value, given, wanted.dtype), wanted.count)
     if given == wanted:
         return value
-    convert = builder.zext if (given, wanted) == (_TRUTHS, _INTEGERS) else builder.sitofp
-    return convert(value, context.get_value_type(wanted))
+    if (given.dtype, wanted.dtype) != (types.boolean, types.int64):
+        raise TypeError(f"{given} do not convert to {wanted}")
+    return builder.zext(value, context.get_value_type(wanted))
 
 
 def _compute(builder: Any, instruction: str, left: Any, right: Any) -> Any:
@@ -88,7 +97,8 @@ def _compute(builder: Any, instruction: str, left: Any, right: Any) -> Any:
 def _define(function: Callable, for_integers: str, for_floats: str = "", compares: bool = False) -> None:
     def result_type(left: Any, right: Any) -> Any:
         if isinstance(left, _LanesType) or isinstance(right, _LanesType):
-            return _TRUTHS if compares else _common(left, right)
+            common = _common(left, right)
+            return _LanesType(types.boolean, common.count) if compares else common
         return None
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -116,7 +126,7 @@ _define(max, "max")
 
 def _negated(builder: Any, lanes: Any) -> Any:
     if isinstance(lanes.type.element, ir.IntType):
-        return builder.sub(_vector(_INT64, [0] * WIDTH), lanes)
+        return builder.sub(lanes.type(None), lanes)
     return builder.fneg(lanes)
 
 
@@ -129,33 +139,34 @@ _define_unary(operator.neg, _negated)
 _define_unary(abs, lambda builder, lanes: _compute(builder, "max", lanes, _negated(builder, lanes)))
 
 
-def _place(context: Any, builder: Any, signature: Any, values: Any, element: Any) -> tuple[Any, Any, Any]:
-    """For (array, start, stop, …): the lanes' address, whether all of them lie before the stop, and which do."""
+def _place(context: Any, builder: Any, signature: Any, values: Any, stored: Any) -> tuple[Any, Any, Any]:
+    """For (array, start, stop, …): such a vector's address, whether it ends before the stop, and which lanes do."""
     builder.function.attributes.add("optsize")  # unrolled, such loops would start slowly and compile slowly
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
     start, stop = (context.cast(builder, values[i], signature.args[i], types.int64) for i in (1, 2))
-    first = builder.gep(builder.bitcast(data, element.as_pointer()), [start])
-    count = builder.sub(stop, start)
-    is_inside = builder.icmp_signed("<", _vector(_INT64, range(WIDTH)), _repeated(builder, count))
-    address = builder.bitcast(first, ir.VectorType(element, WIDTH).as_pointer())
-    return address, builder.icmp_signed(">=", count, _INT64(WIDTH)), is_inside
+    first = builder.gep(builder.bitcast(data, stored.element.as_pointer()), [start])
+    length = builder.sub(stop, start)
+    is_whole = builder.icmp_signed(">=", length, _INT64(stored.count))
+    is_inside = builder.icmp_signed("<", _vector(_INT64, range(stored.count)), _repeated(builder, length, stored.count))
+    return builder.bitcast(first, stored.as_pointer()), is_whole, is_inside
 
 
-def _read(builder: Any, element: Any, address: Any, is_whole: Any, is_inside: Any) -> Any:
-    zeros = _vector(element, [0] * WIDTH)
+def _read(context: Any, builder: Any, signature: Any, values: Any, stored: Any) -> Any:
+    address, is_whole, is_inside = _place(context, builder, signature, values, stored)
     with builder.if_else(is_whole) as (whole, part):  # without AVX-512, a mask is slow
         with whole:
             unmasked = builder.load(address, align=1), builder.block
         with part:
-            arguments = address, _INT32(1), is_inside, zeros
-            masked = _call(builder, "masked.load.{}.p0", zeros.type, zeros.type, *arguments), builder.block
-    lanes = builder.phi(zeros.type)
+            arguments = address, _INT32(1), is_inside, stored(None)
+            masked = _call(builder, "masked.load.{}.p0", stored, stored, *arguments), builder.block
+    lanes = builder.phi(stored)
     lanes.add_incoming(*unmasked)
     lanes.add_incoming(*masked)
     return lanes
 
 
-def _write(builder: Any, lanes: Any, address: Any, is_whole: Any, is_inside: Any) -> None:
+def _write(context: Any, builder: Any, signature: Any, values: Any, lanes: Any) -> None:
+    address, is_whole, is_inside = _place(context, builder, signature, values, lanes.type)
     with builder.if_else(is_whole) as (whole, part):
         with whole:
             builder.store(lanes, address, align=1)
@@ -174,25 +185,26 @@ def _operation(define: Callable) -> Any:
 @_operation
 def load(typing: Any, array: Any, start: Any, stop: Any) -> Any:
     """The entries from `start` on. Those from `stop` on are not touched, and give zeros."""
+    result = _lanes_of(array)
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        element = context.get_data_type(array.dtype)
-        lanes = _read(builder, element, *_place(context, builder, signature, values, element))
-        return builder.sext(lanes, ir.VectorType(_INT64, WIDTH)) if element == _INT32 else lanes
+        stored = ir.VectorType(context.get_data_type(array.dtype), result.count)
+        lanes = _read(context, builder, signature, values, stored)
+        return lanes if array.dtype == result.dtype else builder.sext(lanes, context.get_value_type(result))
 
-    return (_LanesType(array.dtype)(array, start, stop), build) if array.layout == "C" else None
+    return (result(array, start, stop), build) if array.layout == "C" else None
 
 
 @_operation
 def store(typing: Any, array: Any, start: Any, stop: Any, lanes: Any) -> Any:
     """To the entries from `start` on, as far as they lie before `stop`."""
+    wanted = _lanes_of(array)
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        element = context.get_data_type(array.dtype)
-        stored = _converted(context, builder, values[3], lanes, _LanesType(array.dtype))
-        if element == _INT32:
-            stored = builder.trunc(stored, ir.VectorType(_INT32, WIDTH))
-        _write(builder, stored, *_place(context, builder, signature, values, element))
+        entries = _converted(context, builder, values[3], lanes, wanted)
+        if array.dtype != wanted.dtype:
+            entries = builder.trunc(entries, ir.VectorType(context.get_data_type(array.dtype), wanted.count))
+        _write(context, builder, signature, values, entries)
 
     return (types.none(array, start, stop, lanes), build) if array.layout == "C" else None
 
@@ -202,42 +214,47 @@ def load_pairs(typing: Any, words: Any, start: Any, stop: Any) -> Any:
     """`load` for int32 I, Q, I, Q…, counted in pairs. A lane holds a pair, with I in its low half."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _read(builder, _INT64, *_place(context, builder, signature, values, _INT64))
+        return _read(context, builder, signature, values, context.get_value_type(_PAIRS))
 
-    return (_INTEGERS(words, start, stop), build) if words.layout == "C" and words.dtype == types.int32 else None
+    return (_PAIRS(words, start, stop), build) if words.layout == "C" and words.dtype == types.int32 else None
 
 
 @_operation
 def store_pairs(typing: Any, words: Any, start: Any, stop: Any, pairs: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        _write(builder, values[3], *_place(context, builder, signature, values, _INT64))
+        _write(context, builder, signature, values, values[3])
 
-    is_fit = words.layout == "C" and words.dtype == types.int32 and pairs == _INTEGERS
+    is_fit = words.layout == "C" and words.dtype == types.int32 and pairs == _PAIRS
     return (types.none(words, start, stop, pairs), build) if is_fit else None
 
 
 @_operation
+def zero_pairs(typing: Any) -> Any:
+    return _PAIRS(), lambda *_: _vector(_INT64, [0] * WIDE)
+
+
+@_operation
 def repeat(typing: Any, number: Any) -> Any:
-    """The number in every lane."""
-    result = _LanesType(number)
+    """The number in WIDTH lanes."""
+    result = _LanesType(number, WIDTH)
     return result(number), lambda context, builder, _, values: _converted(context, builder, values[0], number, result)
 
 
 @_operation
 def lane_numbers(typing: Any) -> Any:
-    return _INTEGERS(), lambda *_: _vector(_INT64, range(WIDTH))
+    return _LanesType(types.int64, WIDTH)(), lambda *_: _vector(_INT64, range(WIDTH))
 
 
 @_operation
 def where(typing: Any, condition: Any, chosen: Any, other: Any) -> Any:
     """As in NumPy. With a single condition, it is for single numbers."""
-    result = _common(chosen, other) if condition == _TRUTHS else typing.unify_types(chosen, other)
+    has_lanes = isinstance(condition, _LanesType)
+    result = _common(condition, chosen, other) if has_lanes else typing.unify_types(chosen, other)
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        both = zip(values[1:], (chosen, other), strict=True)
-        if condition == _TRUTHS:
-            return builder.select(values[0], *(_converted(context, builder, *each, result) for each in both))
-        return builder.select(values[0], *(context.cast(builder, *each, result) for each in both))
+        convert = partial(_converted, context) if has_lanes else context.cast
+        both = convert(builder, values[1], chosen, result), convert(builder, values[2], other, result)
+        return builder.select(values[0], *both)
 
     return result(condition, chosen, other), build
 
@@ -245,48 +262,52 @@ def where(typing: Any, condition: Any, chosen: Any, other: Any) -> Any:
 @_operation
 def bits_of(typing: Any, truths: Any) -> Any:
     """An integer with a bit for each lane, the first lowest. A single truth gives 0 or 1."""
+    bits = ir.IntType(truths.count if isinstance(truths, _LanesType) else 1)
+    return types.int64(truths), lambda _, builder, __, values: builder.zext(builder.bitcast(values[0], bits), _INT64)
 
+
+@_operation
+def sqrt(typing: Any, lanes: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH if truths == _TRUTHS else 1)), _INT64)
+        return _call(builder, "sqrt.{}", values[0].type, values[0].type, values[0])
 
-    return types.int64(truths), build
+    return lanes(lanes), build
 
 
-def _reduction(instruction: str) -> Any:
+def _reduction(for_integers: str, for_floats: str) -> Any:
+    """In a fixed order, so that a float sum is the same on every machine."""
+
     def reduce(typing: Any, lanes: Any) -> Any:
+        instruction = for_floats if isinstance(lanes.dtype, types.Float) else for_integers
+
         def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            partial = values[0]
-            own = "fadd" if instruction == "add" and lanes != _INTEGERS else instruction
-            for distance in (4, 2, 1):
-                others = _vector(_INT32, (lane ^ distance for lane in range(WIDTH)))
-                partial = _compute(builder, own, partial, builder.shuffle_vector(partial, partial, others))
-            return builder.extract_element(partial, _INT32(0))
+            folded, distance = values[0], lanes.count
+            while distance := distance // 2:
+                others = _vector(_INT32, (lane ^ distance for lane in range(lanes.count)))
+                folded = _compute(builder, instruction, folded, builder.shuffle_vector(folded, folded, others))
+            return builder.extract_element(folded, _INT32(0))
 
         return lanes.dtype(lanes), build
 
     return _operation(reduce)
 
 
-total, largest = _reduction("add"), _reduction("max")
+total, largest = _reduction("add", "fadd"), _reduction("max", "max")
 
 
-def _rearrangement(sources: list[int]) -> Any:
-    """Sources from WIDTH on are negated lanes."""
+def _on_complex_numbers(real: str, imag: str) -> Any:
+    """For lanes of I, Q, I, Q… Each part of the result is one of I, Q, -I and -Q."""
 
     def rearrange(typing: Any, lanes: Any) -> Any:
+        offsets = {"I": 0, "Q": 1, "-I": lanes.count, "-Q": lanes.count + 1}
+        sources = [first + offsets[part] for first in range(0, lanes.count, 2) for part in (real, imag)]
+
         def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return builder.shuffle_vector(*values, _negated(builder, *values), _vector(_INT32, sources))
+            return builder.shuffle_vector(values[0], _negated(builder, values[0]), _vector(_INT32, sources))
 
         return lanes(lanes), build
 
     return _operation(rearrange)
 
 
-# For lanes of I, Q, I, Q…
-conjugate = _rearrangement([0, 9, 2, 11, 4, 13, 6, 15])
-times_j = _rearrangement([9, 0, 11, 2, 13, 4, 15, 6])
-
-
-@_operation
-def sqrt(typing: Any, lanes: Any) -> Any:
-    return lanes(lanes), lambda _, builder, __, values: _call(builder, "sqrt.{}", *2 * [values[0].type], *values)
+conjugate, times_j = _on_complex_numbers("I", "-Q"), _on_complex_numbers("-Q", "I")

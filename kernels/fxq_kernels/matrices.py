@@ -40,23 +40,24 @@ def multiply_each(left: np.ndarray, right: np.ndarray, inner: int, out: np.ndarr
 
 
 @inlined
-def _add_outer(matrix: np.ndarray, row: np.ndarray, sign: float) -> None:
-    """matrix += sign · rowᴴ·row, which keeps it exactly Hermitian."""
+def _add_outer(matrix: np.ndarray, row: np.ndarray, weight: float) -> None:
+    """matrix += weight · rowᴴ·row. With a weight of ±1 it stays exactly Hermitian."""
     width = row.size
     for k in range(width >> 1):
-        real, imag, first = sign * row[2 * k], sign * row[2 * k + 1], k * width
+        real, imag, first = weight * row[2 * k], weight * row[2 * k + 1], k * width
         for i in range(0, width, WIDTH):
             entries, before = load(row, i, width), load(matrix, first + i, first + width)
             store(matrix, first + i, first + width, before + (real * entries - imag * times_j(entries)))
 
 
 @in_place
-def add_information(information: np.ndarray, rows: np.ndarray) -> None:
-    """Each block's matrix += Hᴴ·H, for rows (AP, block, row, entry)."""
+def add_information(information: np.ndarray, rows: np.ndarray, noise: np.ndarray) -> None:
+    """Each block's matrix += Hᴴ·Z⁻¹·H, for rows (AP, block, row, entry) with the noise Z (AP, block, row)."""
     for block in range(len(information)):
         for ap in range(len(rows)):
             for row in range(rows.shape[2]):
-                _add_outer(information[block], rows[ap, block, row], 1.0)
+                if noise[ap, block, row] < math.inf:
+                    _add_outer(information[block], rows[ap, block, row], 1 / noise[ap, block, row])
 
 
 @in_place

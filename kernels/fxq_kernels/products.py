@@ -7,11 +7,11 @@ from edges[b] to edges[b + 1].
 import numpy as np
 
 from fxq_kernels.jit import in_place, inlined
-from fxq_kernels.lanes import WIDTH, Lanes, load_pairs, repeat, store_pairs
+from fxq_kernels.lanes import WIDE, Lanes, load_pairs, store_pairs, zero_pairs
 from fxq_kernels.rounding import Rule, cast
 
 TILE = 512  # samples that stay in the cache for all rows of a matrix
-SCRATCH_WIDTH = TILE + WIDTH
+SCRATCH_LENGTH = TILE + 8  # no power of two
 CACHE_WAYS = 4  # that the samples may take
 
 
@@ -34,7 +34,7 @@ def multiply_add(
 ) -> int:
     """out = cast(base + (matrix @ samples) · 2^(exponents[row] - shift)). Gives the overflows. An empty base is 0.
 
-    `scratch` has the shape of `samples`, but is SCRATCH_WIDTH long.
+    `scratch` has the shape of `samples`, but is SCRATCH_LENGTH long.
     """
     columns, length = samples.shape[:2]
     is_copied = columns > CACHE_WAYS  # in place, rows 2^n bytes apart would evict each other
@@ -44,7 +44,7 @@ def multiply_add(
         tile_stop = min(tile_start + TILE, length)
         origin = tile_start if is_copied else 0
         for column in range(columns if is_copied else 0):
-            for t in range(tile_start, tile_stop, WIDTH):
+            for t in range(tile_start, tile_stop, WIDE):
                 store_pairs(scratch[column], t - origin, TILE, load_pairs(samples[column], t, tile_stop))
         while edges[first_block + 1] <= tile_start:
             first_block += 1
@@ -53,8 +53,8 @@ def multiply_add(
             while edges[block] < tile_stop:
                 entries, places = matrix[block, row], shift - exponents[block, row]
                 stop = min(edges[block + 1], tile_stop)
-                for t in range(max(edges[block], tile_start), stop, WIDTH):
-                    real = imag = added = repeat(0)
+                for t in range(max(edges[block], tile_start), stop, WIDE):
+                    real = imag = added = zero_pairs()
                     for column in range(columns):
                         i, q = _split(load_pairs(tile[column], t - origin, stop - origin))
                         a, b = entries[column, 0], entries[column, 1]
@@ -82,10 +82,10 @@ def subtract(
     for row in range(len(out)):
         for block in range(len(scales)):
             places, stop = shift + scales[block, row], edges[block + 1]
-            for t in range(edges[block], stop, WIDTH):
+            for t in range(edges[block], stop, WIDE):
                 real, imag = _split(load_pairs(samples[row], t, stop))
-                i, q = _split(load_pairs(other[row], t, stop) if len(other) else repeat(0))
-                overflows += _store_cast(real - i, imag - q, places, repeat(0), rule, out[row], t, stop)
+                i, q = _split(load_pairs(other[row], t, stop) if len(other) else zero_pairs())
+                overflows += _store_cast(real - i, imag - q, places, zero_pairs(), rule, out[row], t, stop)
     return overflows
 
 

@@ -18,7 +18,9 @@ from fxq_kernels.scaled import (
     add,
     add_reals,
     as_int,
+    excess_bits,
     reciprocal,
+    shifted,
     shorten,
     shorten_real,
     square_root,
@@ -139,15 +141,20 @@ def _compose(weights: Matrix, gain_exponent: int, row: Matrix, source: Matrix, w
 
 
 @inlined
-def _store_table(weights: Matrix, word: Word, mantissas: np.ndarray, exponents: np.ndarray, room: np.ndarray) -> None:
-    """The weights of each user as a row, shortened alone."""
-    users, line = len(mantissas), room[: mantissas.shape[1]]
+def _store_table(weights: Matrix, word: Word, mantissas: np.ndarray, exponents: np.ndarray) -> None:
+    """The weights of each user as a row, shortened alone. They lie apart, so `shorten` cannot take them."""
+    (users, length), long = mantissas.shape, weights[0]
     for user in range(users):
-        for i in range(line.size):
-            line[i] = weights[0][np.uint64((i >> 1) * 2 * users + 2 * user + (i & 1))]
-        exponents[user] = shorten(line, weights[1], word)
-        for i in range(0, line.size, WIDTH):
-            store(mantissas[user], i, line.size, load(line, i, line.size))
+        peak = 0
+        for i in range(0, length, 2):
+            real = np.uint64(i * users + 2 * user)
+            peak = max(peak, max(abs(long[real]), abs(long[real + ONE])))
+        shift = excess_bits(peak, word[0])
+        exponents[user] = weights[1] + shift if peak else 0
+        for i in range(0, length, 2):
+            real = np.uint64(i * users + 2 * user)
+            mantissas[user, i] = shifted(long[real], shift, word[1])
+            mantissas[user, i + 1] = shifted(long[real + ONE], shift, word[1])
 
 
 @inlined
@@ -196,7 +203,7 @@ def absorb(
             source[2 * i] = 1
             used, unit = (weights[: size * (i + 1)], exponent), (source[: 2 * i + 2], scales[block, i])
             exponent = _compose(used, gain_exponent, row, unit, setup[3], scratch)
-        _store_table((weights, exponent), gain_word, gain[0][block], gain[1][block], scratch[TERM])
+        _store_table((weights, exponent), gain_word, gain[0][block], gain[1][block])
 
 
 @in_place
@@ -245,4 +252,4 @@ def merge(
                 _copy(pivot, source[size:])
             gain_exponent = _observe(gamma[block], row, variance, setup, scratch, faults)[0]
             exponent = _compose((weights, exponent), gain_exponent, row, (source, row[1]), work, scratch)
-        _store_table((weights, exponent), gain_word, table[0][block], table[1][block], scratch[TERM])
+        _store_table((weights, exponent), gain_word, table[0][block], table[1][block])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fxq_kernels.jit import inlined, kernel
+from fxq_kernels.lanes import WIDTH, load, repeat, store
 
 U = np.uint64
 
@@ -34,6 +35,18 @@ def count_thresholds(words: np.ndarray, origin: int, shift: int, cells: np.ndarr
     for i in range(words.size):
         distance = np.int64(np.uint32(indices[i]))
         indices[i] = (cells[U(distance >> places)] + distance) >> places
+    return indices
+
+
+@kernel
+def compare_thresholds(words: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
+    """The same by comparing with each, which is quicker for a few."""
+    indices = np.empty(words.size, np.int32)
+    for start in range(0, words.size, WIDTH):
+        own, count = load(words, start, words.size), repeat(0)
+        for i in range(thresholds.size):
+            count += own >= thresholds[i]
+        store(indices, start, words.size, count)
     return indices
 
 

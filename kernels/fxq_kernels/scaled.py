@@ -35,10 +35,15 @@ def top(mantissa: int, exponent: int) -> int:
 
 
 @inlined
-def _excess_bits(peak: int, width: int) -> int:
+def excess_bits(peak: int, width: int) -> int:
     """The least shift after which the peak, rounded up, fits the width."""
     shift = bit_length(peak) - (width - 1)
     return shift + 1 if shift > 0 and (peak - 1 >> shift) + 1 >> width - 1 else shift
+
+
+@inlined
+def shifted(mantissa: Lanes, shift: int, rounding: int) -> Lanes:
+    return rounded(mantissa, shift, mantissa & 0, rounding) if shift > 0 else mantissa << -shift
 
 
 @inlined
@@ -53,18 +58,17 @@ def _aligned(mantissa: Lanes, shift: int) -> Lanes:
 def shorten(mantissas: np.ndarray, exponent: int, word: Word) -> int:
     """Round to the word, at the least exponent that fits, and give that exponent. Zero gets the exponent 0."""
     peak, size = _peak(mantissas), mantissas.size
-    shift = _excess_bits(peak, word[0])
+    shift = excess_bits(peak, word[0])
     for i in range(0, size, WIDTH):
-        long = load(mantissas, i, size)
-        store(mantissas, i, size, rounded(long, shift, repeat(0), word[1]) if shift > 0 else long << -shift)
+        store(mantissas, i, size, shifted(load(mantissas, i, size), shift, word[1]))
     return exponent + shift if peak else 0
 
 
 @inlined
 def shorten_real(value: Real, word: Word) -> Real:
     long, exponent = value
-    shift = _excess_bits(abs(long), word[0])
-    return rounded(long, shift, as_int(0), word[1]) if shift > 0 else long << -shift, exponent + shift if long else 0
+    shift = excess_bits(abs(long), word[0])
+    return shifted(long, shift, word[1]), exponent + shift if long else 0
 
 
 @inlined

@@ -14,6 +14,7 @@ import pytest
 
 import fxq
 from fxq.emulation.drop import one_drop
+from fxq.emulation.stack import MAX_DROPS
 from fxq.sweeps import sweep as sweep_module
 from fxq.sweeps import watch
 from fxq.sweeps.batches import MAX_BATCH
@@ -53,14 +54,14 @@ def test_the_uplink_share_scales_every_se():
     assert (half.se, half.se_model, half.se_stderr) == (full.se / 2, full.se_model / 2, full.se_stderr / 2)
 
 
-def test_memory_does_not_grow_with_samples_or_drops():
+def test_memory_does_not_grow_with_samples_or_with_drops_beyond_a_stack():
     def peak(**sizes):
         tracemalloc.start()
-        fxq.run(replace(SMALL, **{"samples": 8192, "drops": 2} | sizes), jobs=1)
+        fxq.run(replace(SMALL, **{"samples": 8192, "drops": MAX_DROPS} | sizes), jobs=1)
         return tracemalloc.get_traced_memory()[1], tracemalloc.stop()
 
     peak()
-    assert max(peak(samples=81920)[0], peak(drops=20)[0]) < 1.3 * peak()[0]
+    assert max(peak(samples=4 * 8192)[0], peak(drops=4 * MAX_DROPS)[0]) < 1.3 * peak()[0]
 
 
 def test_helper_processes_give_identical_results():
