@@ -2,7 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from dataclasses import replace
+from itertools import chain, groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from fxq.emulation.measure import emulate
 from fxq.emulation.tally import Tally
 from fxq.fixedpoint.signals import Formats
 from fxq.hardware.sizing.sample import Sample
+from fxq.scenarios.setup import set_up
 from fxq.sweeps.batches import Job, in_batches
 from fxq.sweeps.sweep import Progress
 from fxq.sweeps.workers import Task, Workers
@@ -52,9 +54,10 @@ class LossMeter:
 
     def measure(self, trials: Iterable[tuple[Formats, Sample]]) -> list[Measurement]:
         trials = list(trials)
-        outcomes = self.outcomes([*((None, sample) for _, sample in trials), *trials])
-        references = map(self._better_reference, trials, outcomes)
-        return list(map(_compare, references, outcomes[len(trials) :]))
+        references = [_references(*trial) for trial in trials]
+        self.run(_outcomes, [*chain.from_iterable(references), *trials])
+        best = (max(self.outcomes(each), key=lambda outcome: outcome.se.mean()) for each in references)
+        return list(map(_compare, best, self.outcomes(trials)))
 
     def one(self, formats: Formats, sample: Sample) -> Measurement:
         return self.measure([(formats, sample)])[0]
@@ -79,15 +82,17 @@ class LossMeter:
                 self.progress(self._done, None)
         return [list(map(known(formats, sample).__getitem__, sample.drops)) for formats, sample in trials]
 
-    def _better_reference(self, trial: tuple[Formats, Sample], with_defaults: Outcome) -> Outcome:
-        """A chip that is built for short words may store those in place of codes, which the long defaults cannot.
 
-        That would hide the loss. So there the same formats in float arithmetic are the reference if they do better.
-        """
-        formats, sample = trial
-        if not sample.is_built_for(formats):
-            return with_defaults
-        return max(with_defaults, *self.outcomes([(formats, sample.in_float())]), key=lambda each: each.se.mean())
+def _references(formats: Formats, sample: Sample) -> list[Trial]:
+    """The loss is measured against the best of these.
+
+    A chip with few tables may store short words as they are, which it cannot afford with the long defaults. That gain
+    would hide the loss of the other words, so there is a second reference that has it too.
+    """
+    if sample.chip is None:
+        return [(None, sample)]
+    short_words = replace(set_up(sample.scenario).formats, adc=formats.adc, reconstruction=formats.reconstruction)
+    return [(None, sample), (short_words, sample.in_float())]
 
 
 def _compare(reference: Outcome, fixed: Outcome) -> Measurement:

@@ -39,9 +39,6 @@ class Sample(NamedTuple):
         is_charged = self.scenario.memory_holds == "all"
         return self._replace(chip=with_formats(self.scenario, formats)) if is_charged else self
 
-    def is_built_for(self, formats: Formats) -> bool:
-        return self.chip is not None and self.chip.formats == dict(formats.items())
-
     def in_float(self) -> "Sample":
         return self._replace(scenario=replace(self.scenario, arithmetic="float"))
 

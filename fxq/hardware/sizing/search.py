@@ -137,7 +137,8 @@ class WordSearch:
             allowed_here = allowed * prices[part.signal] / sum(prices.values())
             while self._can_shrink(part, formats):
                 shorter = part.grown(formats, -1)
-                if self._added_losses(formats, [shorter], sample.pilot)[0] > allowed_here:
+                losses = (self._added_losses(formats, [shorter], some)[0] for some in (sample.pilot, sample))
+                if any(loss > allowed_here for loss in losses):
                     break
                 formats = shorter
         return formats

@@ -19,7 +19,7 @@ from fxq.storage.schemes import SCHEMES
 from fxq.sweeps.result import Result
 from fxq.units import format_memory, parse_memory
 
-MODEL_DROPS = 1024
+MODEL_DROPS = 512
 CLEAR_MARGINS = 4  # an SE so far above its target needs no finer estimate
 
 
