@@ -107,9 +107,12 @@ def _widen(search: WordSearch, formats: Formats, sample: Sample) -> Formats:
 
 
 def _keep_gamma_positive(search: WordSearch, formats: Formats, samples: Sequence[Sample]) -> Formats:
-    only_gamma = replace(search, limits=Limits(None, None, None))
+    """Add bits until Γ stays positive in all of these drops."""
     while True:
         failures = (indefinite_drops(search.meter, formats, sample.built_for(formats)) for sample in samples)
         if not (failing := next((failure for failure in failures if failure.drops), None)):
             return formats
-        formats = _widen(only_gamma, formats, failing)
+        while (failing := indefinite_drops(search.meter, formats, failing)).drops:
+            if search.with_finer_gamma(formats) == formats:
+                require(replace(search, limits=Limits(None, None, None)), formats, failing, MARGINS)
+            formats = search.with_finer_gamma(formats)

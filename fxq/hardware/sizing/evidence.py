@@ -33,20 +33,19 @@ def with_evidence(
     """`places` are those of the user's points among the confirmed ones, where the hardest is first."""
     meter, formats, samples = search.meter, confirmed.formats, confirmed.samples
     snrs, strongest = [link_snr(sample.scenario) for sample in samples], strongest_points(samples)
-    points = []
+    trials, points = list(map(search.trial_drops, samples)), []
     for place, (snr, sample, unseen) in enumerate(zip(snrs, samples, confirmed.unseen, strict=True)):
         few = search.quick(unseen).pilot
         points.append(
             SizedPoint(
                 scenario=with_formats(sample.scenario, formats),
-                search=_figures(search, formats, snr, sample, few),
+                search=_figures(search, formats, snr, trials[place], few),
                 confirmation=_figures(search, formats, snr, unseen, few),
                 confirmation_seed=unseen.drops[0][0],
                 se=(target or Target(None, None)).expected_se(meter, formats, unseen),
                 scan=_scan(search, confirmed, place, snrs) if place in strongest else [],
             )
         )
-    quick = [search.quick(sample) for sample in samples]
     setups = [set_up(point.scenario) for point in points]
     return WordSizing(
         formats=dict(formats.items()),
@@ -54,14 +53,14 @@ def with_evidence(
         limits=search.limits,
         target=target,
         pinned=list(search.pinned),
-        is_minimal=search.is_minimal(formats, quick),
+        is_minimal=search.is_minimal(formats, trials),
         positive_drops=confirmed.positive_drops,
         cost=Price.of_any(Price.of(setup, hardware, dsp) for setup in setups for hardware in hardware_of(setup)),
         default_cost=search.price(search.wide),
         hardware=[cost(points[place].scenario, dsp=dsp.family or dsp.ports) for place in places],
-        ranges=signal_ranges(meter, search.wide, [sample.pilot for sample in quick]),
-        overflows=sum((meter.one(formats, sample).overflows for sample in samples), Counter()),
-        curves={signal: _curve(search, signal, format, quick[0].first(FEW)) for signal, format in formats.items()},
+        ranges=signal_ranges(meter, search.wide, [trial.pilot for trial in trials]),
+        overflows=sum((meter.one(formats, trial).overflows for trial in trials), Counter()),
+        curves={signal: _curve(search, signal, format, trials[0].first(FEW)) for signal, format in formats.items()},
         curves_point=points[0],
     )
 

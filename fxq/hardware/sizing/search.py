@@ -52,6 +52,12 @@ class WordSearch:
         """A narrow band has the mean loss of the whole, but would spread the losses of the users wider."""
         return sample if self.limits.percentile else sample.narrowed()
 
+    def trial_drops(self, sample: Sample) -> Sample:
+        """What the search runs on. Where a narrow band will do, the time that it saves buys twice the drops."""
+        if (narrow := self.quick(sample)) == sample:
+            return sample
+        return narrow.with_drops(sample.scenario.seed, range(2 * len(sample.drops)))
+
     def allowed_error_power(self, sample: Sample) -> float:
         """What the arithmetic may add to the error of ŝ. The point that allows least needs the longest words."""
         wide = self.meter.one(self.widest, sample.pilot)
@@ -96,11 +102,13 @@ class WordSearch:
     def widen(self, formats: Formats, samples: Sequence[Sample], margins: float) -> Formats:
         """Add bits until the limits hold on all samples, or until no word can grow."""
         while failing := next((s for s in samples if not self.limits.hold(self.meter.one(formats, s), margins)), None):
-            if not (parts := self._in_need(formats, failing)):
+            if (wider := self._one_bit_more(formats, self._in_need(formats, failing))) == formats:
                 break
-            for part in parts:
-                formats = part.grown(formats, min(self._spare_bits(part, formats), 1))
+            formats = wider
         return formats
+
+    def with_finer_gamma(self, formats: Formats) -> Formats:
+        return self._one_bit_more(formats, self._gamma_parts)
 
     def is_minimal(self, formats: Formats, samples: Sequence[Sample]) -> bool:
         """Whether one bit less in any free word passes a limit, even without a margin."""
@@ -184,7 +192,7 @@ class WordSearch:
         measured = self.meter.one(formats, sample)
         spare = {part: bits for part in self.parts if (bits := self._spare_bits(part, formats)) > 0}
         if measured.indefinite.any():  # any change may mend a rare failure by chance, so trials cannot tell its cause
-            return [part for part in spare if part in self._gamma_parts]
+            return self._gamma_parts
         worst_drops = self.quick(self._worst_drops(formats, sample))
         trials = [formats, *(part.grown(formats, bits) for part, bits in spare.items())]
         now, *after = map(self.limits.utilisation, self.meter.measure((trial, worst_drops) for trial in trials))
@@ -194,6 +202,13 @@ class WordSearch:
             return list(spare)
         helpful = [part for part in spare if gains[part] >= least_real_gain]
         return [max(helpful, key=lambda part: gains[part] / self._bit_price(part, formats))]
+
+    def _one_bit_more(self, formats: Formats, parts: Sequence[Part]) -> Formats:
+        """In each of those parts that can still grow."""
+        for part in parts:
+            if self._spare_bits(part, formats) > 0:
+                formats = part.grown(formats, 1)
+        return formats
 
     def _can_shrink(self, part: Part, formats: Formats) -> bool:
         return part.bits(formats) > part.fewest_bits(formats, self.floors)

@@ -17,7 +17,7 @@ from fxq.hardware.sizing.memory import size_memory
 from fxq.hardware.sizing.meter import LossMeter
 from fxq.hardware.sizing.parts import floors_of
 from fxq.hardware.sizing.pins import Pins, pinned_formats
-from fxq.hardware.sizing.sample import MIN_UNSEEN_DROPS, Sample, search_sample, with_formats
+from fxq.hardware.sizing.sample import MIN_UNSEEN_DROPS, search_sample, with_formats
 from fxq.hardware.sizing.search import SEARCH_MARGINS, WordSearch
 from fxq.hardware.sizing.target import Target
 from fxq.scenarios.scenario import QAM_ORDERS, Scenario
@@ -38,7 +38,7 @@ def size_words(
     samples = [sample.built_for(typical) for sample in points]
     price = pricing([set_up(sample.chip or sample.scenario) for sample in samples], dsp)
     search = WordSearch(meter, limits, wide, {}, floors_of(scenarios), price)
-    trials = {sample: _trial_sample(search, sample) for sample in samples}
+    trials = {sample: search.trial_drops(sample) for sample in samples}
     search = replace(search, pinned=pinned_formats(pins, wide, meter, list(trials.values())))
 
     for trial in trials.values():
@@ -52,13 +52,6 @@ def size_words(
         memory = least_memory(meter, target, formats, hardest_first[::-1])
         hardest_first = [sample.with_memory(memory) for sample in hardest_first]
     return with_evidence(search, confirm(search, formats, hardest_first, clear, target), places, dsp, target)
-
-
-def _trial_sample(search: WordSearch, sample: Sample) -> Sample:
-    """Where a narrow band will do, the time that it saves buys twice the drops."""
-    if (narrow := search.quick(sample)) == sample:
-        return sample
-    return narrow.with_drops(sample.scenario.seed, range(2 * len(sample.drops)))
 
 
 def _best_choice(scenarios: Sequence[Scenario], limits: Limits, target: Target, meter: LossMeter) -> list[Scenario]:
