@@ -66,15 +66,31 @@ def _print_rates(cost: Cost) -> None:
             f" ({cost.gamma_operations / cost.vector_rate:,.2f} in a clock),"
             f" and {_with_prefix(cost.gamma_divisions)} reciprocals and roots",
         ),
-        (
-            "planner",
-            f"{_with_prefix(cost.planner_operations, 'FLOP/s')}; {sum(cost.planner_steps.values()):,} for a block",
-        ),
+        *_gamma_unit(cost),
+        ("planner", _planner(cost)),
+        ("table loads", _with_prefix(cost.table_rate, "bit/s")),
         ("link", _with_prefix(cost.link_rate, "bit/s")),
         ("latency", f"{_with_prefix(cost.latency, 's')} for the network; {cost.pipeline_clocks} clocks in this AP"),
     ]
     for name, figure in rows:
         print(f"{name:13}{figure}")
+
+
+def _gamma_unit(cost: Cost) -> list[tuple[str, str]]:
+    if not (unit := cost.gamma_unit):
+        return []
+    built = f"{unit.multipliers} multipliers of {_times(unit.operands)} in {unit.dsp_blocks} more DSP blocks"
+    waiting = f"samples wait {_with_prefix(unit.wait, 's')} longer for it"
+    return [
+        ("Γ unit", f"{built}; {unit.clocks:,} clocks for a set of tables"),
+        ("", f"{waiting}; that and the unit take {kilobytes(unit.added_bits)}KB beyond the RAM above"),
+    ]
+
+
+def _planner(cost: Cost) -> str:
+    mean, peak = (_with_prefix(rate or 0, "FLOP/s") for rate in (cost.planner_operations, cost.planner_peak))
+    text = f"{sum(cost.planner_steps.values()):,} flops for a block, {mean}"
+    return f"{text}; {peak} to finish within the planning time" if cost.planner_peak else text
 
 
 def _print_rows(costs: Sequence[Cost]) -> None:

@@ -1,8 +1,10 @@
 """`fxq cost` against counts by hand. export/test_synthesised_cost.py holds it against the synthesised AP."""
 
 import json
+import math
 import re
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +12,10 @@ import pytest
 
 import fxq
 from fxq import FxqError, Scenario
+from fxq.fixedpoint.signals import Formats
 from fxq.hardware.cost.dsp import read_dsp
+from reference import matrices, recursion, scaled
+from reference.per_sample import Arithmetic
 
 KB = 8192
 SMALL = Scenario(aps=4, antennas=8, users=3, memory="16KB", packing="whole-bit", max_levels=8)
@@ -75,20 +80,39 @@ def test_dsp_sizes_as_people_type_them():
     assert {read_dsp(each).ports for each in typed} == {(27, 18)}
 
 
-def test_tables_by_hand():
-    """400 blocks of 12 subcarriers last 2 symbols each, so a wait of 3 symbols has 3 sets in flight."""
-    built = cost(formats=FORMATS, subcarriers=4800, coherence_subcarriers=12, coherence=24, allocation="band")
-    assert built.blocks_in_flight == 1200
-    assert built.tables == {
-        "basis": 402 * 2 * (8 + 4 * 8),
-        "code numbers": (402 + 1202) * 2 * 12,
-        "channel": 1202 * 2 * (8 + 6 * 11),
-        "noise variances": 1200 * 2 * (8 + 11),
-        "gain": 404 * (2 * 8 + 3 * (8 + 4 * 13)),
-        "levels and codebooks": 2 * 4 * (2 + 4 + 8) * 12,
+def exported_words(folder, signal):
+    return sum(not line.startswith("//") for line in (folder / f"{signal}.hex").read_text().splitlines())
+
+
+def test_tables_hold_the_words_that_an_export_has_for_the_sets_in_flight(tmp_path):
+    """200 blocks last 2 symbols each. Each table has a few spare entries, which are about 1% here."""
+    band = {"subcarriers": 2400, "coherence_subcarriers": 12, "coherence": 24, "allocation": "band", "exponent_bits": 5}
+    (scenario,) = SMALL.vary(formats=FORMATS, **band)
+    fxq.export(scenario, tmp_path, ap=4)
+
+    def bits(table, signal):
+        words, exponents = (exported_words(tmp_path / "ap4", name) for name in (table, f"{table}_exponents"))
+        return words * fxq.Format.parse(FORMATS[signal]).width + 5 * exponents
+
+    sets = max(len({symbol // 2 for symbol in range(now - 3, now + 1)}) for now in range(3, 9))  # AP 4 waits for 3
+    built = fxq.cost(scenario, ap=4)
+    held = {
+        "basis": bits("basis", "basis"),
+        "channel": sets * bits("channel", "channel"),
+        "noise variances": sets * bits("noise", "channel"),
+        "gain": bits("gain", "gain") + 5 * exported_words(tmp_path / "ap4", "scales"),
     }
-    assert built.sample_bits == 16 * KB
+    assert all(needed <= built.tables[name] <= 1.025 * needed for name, needed in held.items())
     assert built.ram_bits == 16 * KB + sum(built.tables.values()) + sum(built.buffers.values())
+
+    sets_a_second = 1 / (2 * 40.96e-6)
+    loaded = held["basis"] + (held["channel"] + held["noise variances"]) / sets
+    assert built.table_rate == pytest.approx(
+        sets_a_second * (loaded + 12 * exported_words(tmp_path / "ap4", "sections"))
+    )
+    estimates = 2 * exported_words(tmp_path / "ap4", "estimate_out") * 20
+    gammas = exported_words(tmp_path / "ap4", "gamma_out") / 2 * 36  # one triangle
+    assert built.link_rate == pytest.approx(sets_a_second * (estimates + gammas))
 
 
 @pytest.mark.parametrize(
@@ -125,17 +149,61 @@ def test_a_merge_has_multipliers_and_weights():
     assert built.tables["merge weights"] == 3 * 3 * (8 + 12 * 20)
 
 
-def test_rates_and_latency():
+@pytest.mark.parametrize("rls", ["covariance", "square-root"])
+def test_the_recursion_takes_the_operations_that_its_reference_performs(monkeypatch, rls):
+    counts, users, rows = Counter(), 3, 2
+
+    def product(left, right):
+        shape = len(left), len(right), len(right[0])
+        is_hermitian = shape == (1, users, 1) or (shape == (users, 1, users) and rls == "covariance")
+        counts["multiplications"] += (2 if is_hermitian else 4) * math.prod(shape)
+        return matrices.product(left, right)
+
+    def times(matrix, factor):
+        counts["multiplications"] += 2 * len(matrix) if len(matrix) == users else 0  # the other is a shift
+        return matrices.times(matrix, factor)
+
+    def counted(division):
+        return lambda *arguments: counts.update(divisions=1) or division(*arguments)
+
+    replacements = product, times, counted(scaled.reciprocal), counted(scaled.square_root)
+    for name, replacement in zip(("product", "times", "reciprocal", "square_root"), replacements, strict=True):
+        monkeypatch.setattr(recursion, name, replacement)
+    reference = recursion.Recursion(Arithmetic(Formats.choose({}, True)), rls == "square-root")
+    channel, noise = (
+        ([[matrices.Complex(3, 1)] * users] * rows, [0] * rows),
+        ([[matrices.Complex(1)]] * rows, [0] * rows),
+    )
+    reference.absorb(reference.prior(users), channel, noise)
+
+    built, blocks_a_second = cost(rls=rls, coherence_subcarriers=16, coherence=64), 100e6 / 64
+    assert built.gamma_operations / blocks_a_second == pytest.approx(counts["multiplications"], rel=0.01)
+    assert built.gamma_divisions / blocks_a_second == pytest.approx(counts["divisions"])
+
+
+def test_only_the_current_gamma_is_computed_and_sent_twice():
     band = {"coherence_subcarriers": 16, "coherence": 64}
-    built, blocks_a_second = cost(**band), 100e6 / 64
-    variance, observe, compose = 4 * 9 + 6, 4 * 9 + 6 + 6 + 2 * 9, 8 * 3 * 2
-    assert built.gamma_operations == pytest.approx(blocks_a_second * 2 * (variance + observe + compose))
-    assert built.gamma_divisions == pytest.approx(blocks_a_second * 2)
-    assert built.link_rate == pytest.approx(100e6 * 6 * 24 + blocks_a_second * 9 * 36)
-    assert built.latency == pytest.approx(3 * 40.96e-6 + 42 / 100e6)
-    early = cost(**band, scheme="pca-modulo")
-    assert early.gamma_operations == pytest.approx(2 * built.gamma_operations)
-    assert early.link_rate == pytest.approx(built.link_rate + blocks_a_second * 9 * 36)
+    plain, current = cost(**band), cost(**band, scheme="pca-modulo")
+    earlier = cost(**band, scheme="pca-modulo", side_information="earlier")
+    assert current.gamma_operations == pytest.approx(2 * plain.gamma_operations) == 2 * earlier.gamma_operations
+    assert current.link_rate > earlier.link_rate == plain.link_rate
+
+
+def test_latency_and_ram_follow_the_timetable():
+    usual, quick, planned = cost(), cost(hop_time="2us", memory="4KB"), cost(planning_time="20us", adc_bits=12)
+    assert usual.latency == pytest.approx(3 * 40.96e-6, rel=0.005) and quick.latency == pytest.approx(6e-6, rel=0.1)
+    assert planned.latency - usual.latency == pytest.approx(20e-6)
+    assert quick.bits_per_vector > usual.bits_per_vector and quick.level == usual.level == 4
+    assert planned.buffers["samples awaiting tables"] == 2000 * 2 * 2 * 12
+    assert usual.planner_peak is None and planned.planner_peak * 20e-6 == sum(planned.planner_steps.values())
+
+
+def test_the_planner_works_as_much_as_its_scheme_needs():
+    """A dense eigendecomposition of a 4 × 4 matrix and a few products of that size are some thousand flops."""
+    band = {"antennas": 16, "users": 4, "coherence_subcarriers": 12, "coherence": 168}
+    kept, *stored = cost(**band, ap=1), *(cost(**band, scheme=name) for name in ("ec-lloyd", "pca-lloyd", "pca-modulo"))
+    assert 0 < kept.planner_operations < stored[0].planner_operations < stored[1].planner_operations
+    assert 2e9 < stored[1].planner_operations < 5e9 < stored[2].planner_operations
 
 
 def test_a_channel_file_gives_the_sizes_and_the_blocks(rng, tmp_path):
@@ -159,6 +227,8 @@ def test_the_report_shows_every_figure(command):
     built, output = fxq.cost(Scenario(aps=4, antennas=8)), command("cost --aps 4 --antennas 8")[1]
     assert all(f"{bits:,}" in output for bits in (built.ram_bits, *built.tables.values(), *built.buffers.values()))
     assert all(text in output for text in ("rotation", "18×16", "100 MHz", "19.21 Gbit/s", "--memory-holds all"))
+    assert f"{built.gamma_unit.multipliers} multipliers of 30×36 in 16 more DSP blocks" in output
+    assert "Γ unit" not in command("cost --aps 4 --antennas 8 --rls square-root")[1]
     assert len(command("cost --aps 4 --antennas 8 --by-ap")[1].splitlines()) == 3 + 4
     assert command("cost --aps 4 --antennas 8 --memory 0 --memory-holds all")[0] == 0
 

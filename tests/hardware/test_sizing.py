@@ -189,7 +189,7 @@ def test_the_binary_point_of_a_width_has_the_least_error(rng, width):
 def test_the_price_is_what_fxq_cost_counts():
     design = fxq.size(replace(SMALL, snr=10), max_loss=0.1, dsp="intel", jobs=1)
     aps = [fxq.cost(design.scenarios[0], dsp="intel", ap=ap) for ap in (1, 2)]
-    blocks, bits = max(ap.dsp_blocks for ap in aps), max(ap.ram_bits for ap in aps)
+    blocks, bits = max(ap.dsp_blocks + ap.gamma_unit.dsp_blocks for ap in aps), max(ap.ram_bits for ap in aps)
     row = design.as_row()
     assert row["cost"]["total"] == pytest.approx(blocks + bits / 24576 + aps[0].link_rate / 128e6)
     assert {"multiplier_cells", "register_bits", "link_bits"} < row["cost"].keys()

@@ -2,18 +2,31 @@
 
 import math
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from fxq.emulation.hardware import hardware_of
 from fxq.errors import FxqError, whole_number
 from fxq.hardware.cost import planner, recursion
 from fxq.hardware.cost.data_path import Stage, stages
-from fxq.hardware.cost.dsp import DEFAULT_DSP, read_dsp
+from fxq.hardware.cost.dsp import DEFAULT_DSP, Dsp, read_dsp
 from fxq.scenarios.scenario import Scenario, as_record
 from fxq.scenarios.setup import Setup, set_up
 from fxq.scenarios.stored_results import RESULTS_VERSION
+from fxq.storage.ram import Hardware
 
+_COMPUTED_TABLES = ("gain", "merge weights")  # by the Γ recursion; the planner loads the others
 _HEADLINE_SETTINGS = ("aps", "antennas", "users", "memory", "memory_holds", "scheme")
+
+
+class GammaCost(NamedTuple):
+    """The unit that runs the Γ recursion beside the sample path."""
+
+    multipliers: int
+    operands: tuple[int, int]
+    dsp_blocks: int
+    clocks: int  # for the blocks of one set of tables
+    wait: float  # the seconds that samples wait longer for the network's units
+    added_bits: int  # of RAM, for that wait and for the unit itself
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -41,8 +54,11 @@ class Cost:
     vector_rate: float
     gamma_operations: float
     gamma_divisions: float
+    gamma_unit: GammaCost | None
     planner_steps: dict[str, int]
     planner_operations: float
+    planner_peak: float | None
+    table_rate: float
     link_rate: float
     latency: float
     pipeline_clocks: int
@@ -54,6 +70,7 @@ class Cost:
         row = {name: getattr(self.scenario, name) for name in _HEADLINE_SETTINGS}
         row |= {figure.name: getattr(self, figure.name) for figure in fields(self)}
         row |= {"dsp": list(self.dsp), "stages": [_as_lists(stage._asdict()) for stage in self.stages]}
+        row["gamma_unit"] = self.gamma_unit and _as_lists(self.gamma_unit._asdict())
         return row | {"scenario": as_record(self.scenario), "format_version": RESULTS_VERSION}
 
     def __repr__(self) -> str:
@@ -87,7 +104,10 @@ def cost(scenario: Scenario, *, dsp: str | tuple[int, int] = DEFAULT_DSP, ap: in
           scenario's memory, or None without a limit.
         - In a second: `vector_rate`, which is the clock; `gamma_operations` (real multiply-adds) and
           `gamma_divisions` (reciprocals and roots) of the Γ recursion; `planner_operations`, the flops that make the
-          tables, of which `planner_steps` lists those for one block; `link_rate`, in bits.
+          tables, and `planner_peak`, their rate if all are due within the planning time; the bits `table_rate` that
+          load the tables, and `link_rate`. `planner_steps` lists the flops for one block.
+        - `gamma_unit`, or None for the square-root form: its `multipliers`, `operands` and `dsp_blocks`, its `clocks`
+          for a set of tables, the seconds that samples `wait` longer for it, and the `added_bits` of RAM.
         - `latency`, the seconds from a sample to the network's final estimate, and the AP's own `pipeline_clocks`.
 
     >>> network = Scenario(aps=4, antennas=8, memory="16KB", packing="whole-bit", max_levels=64)
@@ -111,11 +131,14 @@ def costs_by_ap(scenario: Scenario, dsp: object = DEFAULT_DSP) -> list[Cost]:
     last, most_multipliers = setup.topology.order[-1], max(multipliers)
     symbols_late = setup.planning + setup.hop * (setup.topology.levels[last] - 1)
     latency = symbols_late * symbol_time + built[last].pipeline_clocks / vector_rate
+    gamma_wait = recursion.extra_wait(built, setup.topology)
     costs = []
     for ap, (hardware, memory) in enumerate(zip(built, setup.memories, strict=True)):
         needs, tables, buffers = hardware.needs, hardware.tables, hardware.buffers
         block_rate = needs.blocks / needs.symbols_per_set / symbol_time
         gamma_rate, planner_steps = setup.gamma_passes * block_rate, planner.flops(hardware, setup.scheme)
+        set_flops = needs.blocks * sum(planner_steps.values())
+        loaded_bits = sum(bits for table, bits in hardware.entry_bits.items() if table not in _COMPUTED_TABLES)
         costs.append(
             Cost(
                 ap=ap + 1,
@@ -139,8 +162,11 @@ def costs_by_ap(scenario: Scenario, dsp: object = DEFAULT_DSP) -> list[Cost]:
                 vector_rate=vector_rate,
                 gamma_operations=gamma_rate * recursion.multiplications(hardware),
                 gamma_divisions=gamma_rate * recursion.divisions(hardware),
+                gamma_unit=_gamma_cost(hardware, block, gamma_wait, vector_rate),
                 planner_steps=planner_steps,
                 planner_operations=block_rate * sum(planner_steps.values()),
+                planner_peak=set_flops / (setup.planning * symbol_time) if setup.planning else None,
+                table_rate=block_rate * loaded_bits,
                 link_rate=link_rate(setup),
                 latency=latency,
                 pipeline_clocks=hardware.pipeline_clocks,
@@ -153,6 +179,19 @@ def costs_by_ap(scenario: Scenario, dsp: object = DEFAULT_DSP) -> list[Cost]:
 
 def link_rate(setup: Setup) -> float:
     return setup.fronthaul.estimate_rate + setup.gamma_passes * setup.fronthaul.gamma_rate
+
+
+def _gamma_cost(hardware: Hardware, dsp: Dsp, waiting_vectors: int, vector_rate: float) -> GammaCost | None:
+    if not (unit := recursion.gamma_unit(hardware)):
+        return None
+    return GammaCost(
+        multipliers=unit.multipliers,
+        operands=unit.operands,
+        dsp_blocks=dsp.blocks_for(unit.multipliers, unit.operands),
+        clocks=unit.clocks,
+        wait=waiting_vectors / vector_rate,
+        added_bits=recursion.added_bits(hardware, unit, waiting_vectors),
+    )
 
 
 def _as_lists(record: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The multipliers, adders and shifters of a sample path that takes one vector in each clock."""
 
-import math
 from typing import NamedTuple
 
 from fxq.hardware.cost.dsp import Dsp
@@ -34,7 +33,7 @@ def stages(hardware: Hardware, dsp: Dsp) -> list[Stage]:
         accumulator = sum(operands) + (2 * inputs - 1).bit_length()
         least = getattr(formats, signal).fraction - getattr(formats, result).fraction + operands[0] - reach
         shift = shifts(least, accumulator, result)
-        return Stage(name, count, operands, accumulator, shift, math.ceil(count * dsp.blocks(operands)))
+        return Stage(name, count, operands, accumulator, shift, dsp.blocks_for(count, operands))
 
     squares, errors = 2 * rows * hardware.coders.multiplications, (hardware.source_width + 1, hardware.source_width + 1)
     difference = formats.reconstruction.width + 1
@@ -42,7 +41,7 @@ def stages(hardware: Hardware, dsp: Dsp) -> list[Stage]:
     innovation = Stage("innovation", 0, None, difference, shifts(least_scale, difference, "innovation"), 0)
     every = [
         product("rotation", rows * hardware.rotates, needs.antennas, "basis", "adc", "reconstruction"),
-        Stage("encoding", squares, errors, None, None, math.ceil(squares * dsp.blocks(errors))),
+        Stage("encoding", squares, errors, None, None, dsp.blocks_for(squares, errors)),
         product("merge", needs.merges * users, 2 * users, "gain", "estimate", "estimate"),
         product("prediction", rows, users, "channel", "estimate", "reconstruction"),
         innovation,

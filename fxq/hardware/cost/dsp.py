@@ -1,5 +1,6 @@
 """How many of an FPGA's DSP blocks a product takes. benchmarks/dsp_families.py holds this against Yosys."""
 
+import math
 import re
 from itertools import product
 from typing import NamedTuple
@@ -35,6 +36,9 @@ class Dsp(NamedTuple):
         if self.family:  # as Yosys does it
             return self._blocks(wide, narrow)
         return min(self._blocks(wide, narrow), self._blocks(narrow, wide))
+
+    def blocks_for(self, multipliers: int, operands: Widths) -> int:
+        return math.ceil(multipliers * self.blocks(operands))
 
     def _blocks(self, first: int, second: int) -> float:
         return sum(map(self._share_of_a_block, product(self._sliced(first, 0), self._sliced(second, 1))))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from fxq.hardware.cost.cost import link_rate
 from fxq.hardware.cost.data_path import stages
 from fxq.hardware.cost.dsp import Dsp
+from fxq.hardware.cost.recursion import gamma_unit
 from fxq.scenarios.setup import Setup
 from fxq.storage.ram import Hardware
 
@@ -17,7 +18,7 @@ LINK_RATE_PER_BLOCK = 128e6
 class Price(NamedTuple):
     """Figures of `fxq cost`. The last three only describe the design, and are no part of the `total`."""
 
-    dsp_blocks: int
+    dsp_blocks: int  # of the sample path and the Γ unit
     ram_bits: int
     link_rate: float
     multiplier_cells: int  # an a-bit by b-bit multiplier has a·b one-bit adders
@@ -29,7 +30,7 @@ class Price(NamedTuple):
         products = [(stage, stage.operands) for stage in stages(hardware, dsp) if stage.operands]
         overhead, link = hardware.overhead_bits, link_rate(setup)
         return cls(
-            dsp_blocks=sum(stage.dsp_blocks for stage, _ in products),
+            dsp_blocks=sum(stage.dsp_blocks for stage, _ in products) + _gamma_blocks(hardware, dsp),
             ram_bits=hardware.sample_bits + overhead,
             link_rate=link,
             multiplier_cells=sum(stage.multipliers * a * b for stage, (a, b) in products),
@@ -49,3 +50,9 @@ class Price(NamedTuple):
 
     def as_row(self) -> dict[str, Any]:
         return self._asdict() | {"total": self.total}
+
+
+def _gamma_blocks(hardware: Hardware, dsp: Dsp) -> int:
+    """The square-root form has no unit of its own, so that of the covariance form stands in."""
+    unit = gamma_unit(hardware._replace(needs=hardware.needs._replace(square_root=False)))
+    return dsp.blocks_for(unit.multipliers, unit.operands) if unit else 0
