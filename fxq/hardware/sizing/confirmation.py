@@ -12,7 +12,7 @@ from fxq.hardware.sizing.memory_sizes import UNLIMITED, least_place, memory_at, 
 from fxq.hardware.sizing.meter import LossMeter
 from fxq.hardware.sizing.probes import DROPS_AT_ONCE, indefinite_drops
 from fxq.hardware.sizing.sample import POSITIVE_DROPS, Sample, positivity_sample, unseen_sample, with_formats
-from fxq.hardware.sizing.search import SEARCH_MARGINS, WordSearch
+from fxq.hardware.sizing.search import GAMMA_SIGNALS, SEARCH_MARGINS, WordSearch
 from fxq.hardware.sizing.target import Target
 
 MAX_ATTEMPTS = 8
@@ -37,20 +37,21 @@ def confirm(
     # A Γ that fails often would fail the last test, and so waste all those before it.
     foretaste = positivity_sample(samples[0])
     formats = _keep_gamma_positive(search, formats, [foretaste._replace(drops=foretaste.drops[:DROPS_AT_ONCE])])
-    for attempt in range(1, MAX_ATTEMPTS + 1):
+    attempt = 1
+    while attempt <= MAX_ATTEMPTS:
         samples = [sample.built_for(formats) for sample in samples]
         unseen = [unseen_sample(s, attempt, limits.percentile, c) for s, c in zip(samples, clear, strict=True)]
         if target and (short := [s for s in unseen if not target.is_met(meter, formats, s, MARGINS)]):
             memory = least_memory(meter, target, formats, short, may_shrink=False)
-            samples = [sample.with_memory(memory) for sample in samples]
+            samples, attempt = [sample.with_memory(memory) for sample in samples], attempt + 1
         elif failing := next((s for s in unseen if not limits.hold(meter.one(formats, s), MARGINS)), None):
-            formats = _widen(search, formats, failing)
+            formats, attempt = _widen(search, formats, failing), attempt + 1
         else:
             checks = [positivity_sample(unseen[place]) for place in strongest_points(unseen)]
             if (positive := _keep_gamma_positive(search, formats, checks)) == formats:
                 counts = (len(check.drops) if check.scenario.channels else POSITIVE_DROPS for check in checks)
                 return Confirmed(formats, samples, unseen, min(counts))
-            formats = positive
+            formats = positive  # the unseen drops had no say in that, and can still confirm it
     raise FxqError(f"no design held on unseen drops in {MAX_ATTEMPTS} attempts; search with more --drops")
 
 
@@ -112,7 +113,14 @@ def _keep_gamma_positive(search: WordSearch, formats: Formats, samples: Sequence
         failures = (indefinite_drops(search.meter, formats, sample.built_for(formats)) for sample in samples)
         if not (failing := next((failure for failure in failures if failure.drops), None)):
             return formats
-        while (failing := indefinite_drops(search.meter, formats, failing)).drops:
-            if search.with_finer_gamma(formats) == formats:
-                require(replace(search, limits=Limits(None, None, None)), formats, failing, MARGINS)
-            formats = search.with_finer_gamma(formats)
+        formats = _mend_gamma(search, formats, failing)
+
+
+def _mend_gamma(search: WordSearch, formats: Formats, failing: Sample) -> Formats:
+    """Where a few drops have failed, others are near it. So a bit that costs next to nothing comes on top."""
+    while candidates := search.with_finer_gamma(formats):
+        for formats in candidates:
+            if not indefinite_drops(search.meter, formats, failing).drops:
+                return search.with_spare_bits(formats, GAMMA_SIGNALS)
+    require(replace(search, limits=Limits(None, None, None)), formats, failing, MARGINS)
+    return formats

@@ -19,11 +19,14 @@ from fxq.hardware.sizing.sample import Sample
 SEARCH_MARGINS = 1.5  # more than the confirmation asks, since the search fits its own drops
 CLEAR_SHARE = 1 / 3  # a point whose pilot drops stay within this share of the limits needs no closer look
 GAMMA_SIGNALS = ("gamma", "work")  # only their rounding can make Γ indefinite
+# These fail in rare blocks, which a narrow band seldom has. A coarse basis makes modulo codes wrap.
+FRAGILE_SIGNALS = ("basis", *GAMMA_SIGNALS)
 BIT_PRICE = 0.1  # in DSP blocks: of two designs with nearly one price, that with the shorter words wins
 # As shares of the room that the limits leave: the first budget, what a corrected one aims at, and what is enough.
 FIRST_BUDGET, AIM, ENOUGH = 0.7, 0.95, 0.8
 MAX_CORRECTION, MAX_ROUNDS = 4, 10
 WORTH_MENDING = 0.02  # of the price
+SPARE_PRICE = 0.005  # of the price
 USUAL_WIDTH = 12  # at which a bit is priced before the widths are known
 
 
@@ -107,8 +110,18 @@ class WordSearch:
             formats = wider
         return formats
 
-    def with_finer_gamma(self, formats: Formats) -> Formats:
-        return self._one_bit_more(formats, self._gamma_parts)
+    def with_finer_gamma(self, formats: Formats) -> list[Formats]:
+        """Ways to give Γ more bits. First come those that cross no step of the price, and last both of its words."""
+        spare = self.with_spare_bits(formats, GAMMA_SIGNALS)
+        return [finer for finer in (spare, self._one_bit_more(formats, self._gamma_parts)) if finer != formats]
+
+    def with_spare_bits(self, formats: Formats, signals: Sequence[str]) -> Formats:
+        """One more bit in each of these words where that costs next to nothing."""
+        for part in fraction_parts([signal for signal in signals if signal in self.free]):
+            wider = self._one_bit_more(formats, [part])
+            if self.price(wider).total <= (1 + SPARE_PRICE) * self.price(formats).total:
+                formats = wider
+        return formats
 
     def is_minimal(self, formats: Formats, samples: Sequence[Sample]) -> bool:
         """Whether one bit less in any free word passes a limit, even without a margin."""
@@ -193,7 +206,7 @@ class WordSearch:
         spare = {part: bits for part in self.parts if (bits := self._spare_bits(part, formats)) > 0}
         if measured.indefinite.any():  # any change may mend a rare failure by chance, so trials cannot tell its cause
             return self._gamma_parts
-        worst_drops = self.quick(self._worst_drops(formats, sample))
+        worst_drops = self._as_telling(formats, self._worst_drops(formats, sample))
         trials = [formats, *(part.grown(formats, bits) for part, bits in spare.items())]
         now, *after = map(self.limits.utilisation, self.meter.measure((trial, worst_drops) for trial in trials))
         gains = {part: now - used for part, used in zip(spare, after, strict=True)}
@@ -202,6 +215,13 @@ class WordSearch:
             return list(spare)
         helpful = [part for part in spare if gains[part] >= least_real_gain]
         return [max(helpful, key=lambda part: gains[part] / self._bit_price(part, formats))]
+
+    def _as_telling(self, formats: Formats, worst_first: Sample) -> Sample:
+        """Those drops on a narrow band; or if their loss lies in rare blocks, which that lacks, the very worst."""
+        if (narrow := self.quick(worst_first)) == worst_first:
+            return worst_first
+        whole_loss, narrow_loss = (self.meter.one(formats, each).loss.mean() for each in (worst_first, narrow))
+        return narrow if narrow_loss > whole_loss / 2 else worst_first.pick([0])
 
     def _one_bit_more(self, formats: Formats, parts: Sequence[Part]) -> Formats:
         """In each of those parts that can still grow."""

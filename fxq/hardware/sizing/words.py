@@ -18,7 +18,7 @@ from fxq.hardware.sizing.meter import LossMeter
 from fxq.hardware.sizing.parts import floors_of
 from fxq.hardware.sizing.pins import Pins, pinned_formats
 from fxq.hardware.sizing.sample import MIN_UNSEEN_DROPS, search_sample, with_formats
-from fxq.hardware.sizing.search import SEARCH_MARGINS, WordSearch
+from fxq.hardware.sizing.search import FRAGILE_SIGNALS, SEARCH_MARGINS, WordSearch
 from fxq.hardware.sizing.target import Target
 from fxq.scenarios.scenario import QAM_ORDERS, Scenario
 from fxq.scenarios.setup import set_up
@@ -47,6 +47,8 @@ def size_words(
     hardest_first = sorted(samples, key=lambda sample: search.allowed_error_power(trials[sample]))
     places = [hardest_first.index(sample) for sample in samples]
     formats = search.cheapest([trials[sample] for sample in hardest_first])
+    if any(trial != sample for sample, trial in trials.items()):
+        formats = search.with_spare_bits(formats, FRAGILE_SIGNALS)
     clear = [not target and search.is_clear(formats, trials[sample]) for sample in hardest_first]
     if target:
         memory = least_memory(meter, target, formats, hardest_first[::-1])
