@@ -79,12 +79,17 @@ def _print_rates(cost: Cost) -> None:
 def _gamma_unit(cost: Cost) -> list[tuple[str, str]]:
     if not (unit := cost.gamma_unit):
         return []
-    built = f"{unit.multipliers} multipliers of {_times(unit.operands)} in {unit.dsp_blocks} more DSP blocks"
-    waiting = f"samples wait {_with_prefix(unit.wait, 's')} longer for it"
-    return [
-        ("Γ unit", f"{built}; {unit.clocks:,} clocks for a set of tables"),
-        ("", f"{waiting}; that and the unit take {kilobytes(unit.added_bits)}KB beyond the RAM above"),
+    per_symbol = cost.scenario.subcarriers
+    busy_symbols, waiting_symbols = unit.clocks / per_symbol, unit.wait * cost.vector_rate / per_symbol
+    lines = [
+        f"{unit.multipliers} multipliers of {_times(unit.operands)} in {unit.dsp_blocks} more DSP blocks;"
+        f" {unit.clocks:,} clocks ({busy_symbols:.1f} symbols) for a set of tables",
+        f"samples wait {waiting_symbols:,.1f} symbols longer; that and the unit take"
+        f" {kilobytes(unit.added_bits)}KB beyond the RAM above",
     ]
+    if not unit.keeps_up:
+        lines.append("no number of multipliers keeps up with tables that change so often")
+    return list(zip(("Γ unit", "", ""), lines, strict=False))
 
 
 def _planner(cost: Cost) -> str:

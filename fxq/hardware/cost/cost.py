@@ -25,6 +25,7 @@ class GammaCost(NamedTuple):
     operands: tuple[int, int]
     dsp_blocks: int
     clocks: int  # for the blocks of one set of tables
+    keeps_up: bool  # whether it is done with one set before the next is due
     wait: float  # the seconds that samples wait longer for the network's units
     added_bits: int  # of RAM, for that wait and for the unit itself
 
@@ -107,7 +108,8 @@ def cost(scenario: Scenario, *, dsp: str | tuple[int, int] = DEFAULT_DSP, ap: in
           tables, and `planner_peak`, their rate if all are due within the planning time; the bits `table_rate` that
           load the tables, and `link_rate`. `planner_steps` lists the flops for one block.
         - `gamma_unit`, or None for the square-root form: its `multipliers`, `operands` and `dsp_blocks`, its `clocks`
-          for a set of tables, the seconds that samples `wait` longer for it, and the `added_bits` of RAM.
+          for a set of tables and whether it `keeps_up`, the seconds that samples `wait` longer for it, and the
+          `added_bits` of RAM.
         - `latency`, the seconds from a sample to the network's final estimate, and the AP's own `pipeline_clocks`.
 
     >>> network = Scenario(aps=4, antennas=8, memory="16KB", packing="whole-bit", max_levels=64)
@@ -189,6 +191,7 @@ def _gamma_cost(hardware: Hardware, dsp: Dsp, waiting_vectors: int, vector_rate:
         operands=unit.operands,
         dsp_blocks=dsp.blocks_for(unit.multipliers, unit.operands),
         clocks=unit.clocks,
+        keeps_up=unit.period <= hardware.needs.symbols_per_set * hardware.needs.vectors,
         wait=waiting_vectors / vector_rate,
         added_bits=recursion.added_bits(hardware, unit, waiting_vectors),
     )

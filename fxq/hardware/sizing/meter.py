@@ -10,7 +10,8 @@ import numpy as np
 
 from fxq.emulation.drop import Drop
 from fxq.emulation.emulator import Emulator
-from fxq.emulation.measure import emulate
+from fxq.emulation.measure import emulate_each
+from fxq.emulation.stack import in_stacks
 from fxq.emulation.tally import Tally
 from fxq.fixedpoint.signals import Formats
 from fxq.hardware.sizing.sample import Sample
@@ -117,9 +118,11 @@ def _tasks(trials: Sequence[Trial], job: Job) -> Iterator[Task[tuple[Trial, list
 
 def _outcomes(drops: Iterable[Drop]) -> list[Outcome]:
     outcomes = []
-    for drop in drops:
-        tally, share = Tally(), drop.setup.scenario.uplink_share
-        se, se_users, qam = emulate(Emulator(drop), tally)
-        error_power, indefinite = qam.get("error_power", 0), tally.indefinite_drops > 0
-        outcomes.append(Outcome(share * se, share * se_users, error_power, indefinite, tally.overflows))
+    for stack in in_stacks(drops):
+        tally, share = Tally(), stack.setup.scenario.uplink_share
+        rates = emulate_each(Emulator(stack), tally)
+        for place, (drop, (se, se_users, qam)) in enumerate(zip(stack.members, rates, strict=True)):
+            indefinite = tally.indefinite_drops > 0 and (drop is stack or not Emulator(drop).stays_positive)
+            overflows = Counter[str]() if place else tally.overflows  # only their sum is of use
+            outcomes.append(Outcome(share * se, share * se_users, qam.get("error_power", 0), indefinite, overflows))
     return outcomes

@@ -8,6 +8,7 @@ import numpy as np
 from fxq.emulation.drop import Drop
 from fxq.emulation.emulator import Emulator
 from fxq.emulation.measure import emulate
+from fxq.emulation.stack import in_stacks
 from fxq.emulation.tally import Tally
 from fxq.fixedpoint.blocks import DataPath, ScaledRows
 from fxq.fixedpoint.signals import Formats
@@ -70,4 +71,8 @@ def _ranges(drops: Iterable[Drop]) -> list[Ranges]:
 
 
 def _positive(drops: Iterable[Drop]) -> list[bool]:
-    return [Emulator(drop).stays_positive for drop in drops]
+    positive = []
+    for stack in in_stacks(drops):
+        are_all = Emulator(stack).stays_positive
+        positive += [are_all or (drop is not stack and Emulator(drop).stays_positive) for drop in stack.members]
+    return positive
