@@ -97,6 +97,7 @@ def cost(scenario: Scenario, *, dsp: str | tuple[int, int] = DEFAULT_DSP, ap: in
         An object with `as_row()`, which gives all of these as `fxq cost --json` prints them:
 
         - `ap`, `level`; `rows`, which is C; `bits_per_vector`, the most that a stored vector takes.
+        - `dsp` and `dsp_family`, the blocks' operand widths and their family, if they have one.
         - `multipliers` and `dsp_blocks` of the sample path, and `most_multipliers` of any AP. Each of `stages` has
           a `name`, `multipliers`, `dsp_blocks`, the widths `operands` and `accumulator`, and the range of its right
           `shift`. `coder_operations` are those that write and read one vector with the dearest code.
