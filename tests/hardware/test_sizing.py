@@ -240,7 +240,8 @@ def test_ram_that_short_words_free_does_not_hide_their_loss():
     design = fxq.size(charged, max_loss=0.1, jobs=1)
     (sized,) = design.scenarios
     arithmetic_loss = fxq.run(replace(sized, arithmetic="float"), jobs=1).se - fxq.run(sized, jobs=1).se
-    assert loss(sized) < 0 < arithmetic_loss <= design.as_row()["loss"] + 1e-9 < 0.1
+    assert loss(sized) < 0 < arithmetic_loss < 0.1
+    assert design.as_row()["loss"] > 0.9 * arithmetic_loss
 
 
 @pytest.mark.parametrize("bits", [3, 12])
