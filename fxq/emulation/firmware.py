@@ -16,6 +16,7 @@ from fxq.storage.dimensioning import restrict
 from fxq.storage.plan import Plan, plan_within_budget
 from fxq.storage.site import Site, sites_of
 
+MEAN_POWER = 4  # `python -m fxq.experiments.tune` finds it
 Plans = Iterator[tuple[Site, Plan]]
 
 
@@ -74,7 +75,16 @@ def _following_gamma(drop: Drop, rls: Rls, writers_view: Callable[[np.ndarray], 
 
 
 def _band_mean(gamma: np.ndarray, drop: Drop) -> np.ndarray:
-    """As one block. Short words can leave it indefinite, and no error is smaller than their step."""
-    powers, axes = np.linalg.eigh(np.tensordot(drop.setup.band.shares, gamma, 1))
-    least = drop.setup.formats.gamma.step ** (2 if drop.setup.square_root else 1)
+    """As one block, and leaning to the worse blocks.
+
+    A user that few APs hear has a Γ that varies widely over the band, and a wrap in one block costs more than a short
+    period gains in the others. So each user's row and column are scaled from the plain mean to a power mean.
+    """
+    setup = drop.setup
+    least = setup.formats.gamma.step ** (2 if setup.square_root else 1)  # no error is known to be smaller
+    variances = gamma.diagonal(axis1=1, axis2=2).real.clip(least)
+    plain, leaning = setup.band.shares @ variances, (setup.band.shares @ variances**MEAN_POWER) ** (1 / MEAN_POWER)
+    scales = np.sqrt(leaning / plain)
+    mean = np.tensordot(setup.band.shares, gamma, 1) * np.outer(scales, scales)
+    powers, axes = np.linalg.eigh(mean)  # short words can leave it indefinite
     return ((axes * powers.clip(least, 1)) @ axes.conj().T)[None]

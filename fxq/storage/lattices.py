@@ -16,7 +16,7 @@ MAX_SHIFT = MAX_PERIOD.bit_length()
 MAX_STEP = 2  # deviations; the error of a coarser step is no longer uniform
 # `python -m fxq.experiments.tune` finds these.
 WRAP_PROPAGATION = 0.7
-BLOCK_DOUBT, MEAN_DOUBT = 0.2, 1.5
+BLOCK_DOUBT, MEAN_DOUBT = 0.05, 1.5
 HARMLESS_NOISE = 0.01  # beside the thermal noise
 
 
@@ -48,7 +48,7 @@ def outlook(earlier_fades: float | None) -> Outlook:
     if earlier_fades is None:
         return Outlook(2.0 ** np.arange(21), np.ones((1, 1)), np.ones(1), np.geomspace(2.5, 16, 160))
     planned = np.geomspace(0.02, 1500, 28)[:, None]
-    log_variance = BLOCK_DOUBT + MEAN_DOUBT / earlier_fades
+    log_variance = BLOCK_DOUBT + MEAN_DOUBT / earlier_fades**2
     normals, weights = np.polynomial.hermite_e.hermegauss(24)
     true = planned * np.exp(math.sqrt(log_variance) * normals - log_variance / 2)
     variances = (1 + true) / (1 + planned)
