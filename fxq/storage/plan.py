@@ -84,9 +84,8 @@ def assemble(site: Site, components: Components | None, coding: Coding) -> Plan:
     effective_channel(rows, kept, coding.responses, gains, site.channel, rounding_noises, channel, noise)
     sections = []
     for choice, vectors in found.tolist():
-        code = coding.codes[choice]
-        stride = site.stride(vectors) if code.spans_subcarriers else 1
-        sections.append(Section(code.coder, len(code.responses), stride, vectors))
+        coder, responses, spans_subcarriers = coding.codes[choice]
+        sections.append(Section(coder, len(responses), site.stride(vectors) if spans_subcarriers else 1, vectors))
     return Plan(Memory(band, basis, sections, placement), channel, noise, coding.codes)
 
 

@@ -112,7 +112,7 @@ def _bracket_price(
     """
     trial, undecided = np.empty(choices.size, np.int64), np.empty(choices.size, np.int64)
     discounts = np.empty(bits.size)  # value - price · bits is compared as a product, which needs no logarithm
-    count, assured = choices.size, 0
+    count, assured, in_question = choices.size, 0, bits.size
     for cell in range(count):
         highest[cell] = bits.size - 1 if offer[0][cell] > 0 else choices[cell]  # no price makes these worth a bit
         undecided[cell] = cell
@@ -120,7 +120,7 @@ def _bracket_price(
     cheap, dear = 0.0, math.log(2)  # nats for a bit
     for _ in range(PRICE_STEPS):
         price, spent = (cheap + dear) / 2, assured
-        for choice in range(bits.size):
+        for choice in range(in_question):
             discounts[choice] = math.exp(-price * bits[choice] / vectors)
         for i in range(count):
             cell = undecided[i]
@@ -130,11 +130,12 @@ def _bracket_price(
             bound, dear, assured = choices, price, spent
         else:
             bound, cheap = highest, price
-        left = 0
+        left = in_question = 0
         for i in range(count):
             cell = undecided[left] = undecided[i]
             bound[cell] = trial[i]
-            left += choices[cell] < highest[cell]
+            is_undecided = choices[cell] < highest[cell]
+            left, in_question = left + is_undecided, max(in_question, is_undecided * (highest[cell] + 1))
         count = left
 
 
