@@ -151,6 +151,7 @@ def test_pins_are_kept():
         ("", "either"),
         ("--max-loss 0.1 --dsp virtex", "dsp48e2"),
         ("--target-evm 5%", "needs QAM"),
+        ("--target-evm 5% --max-evm 5%", "--max-loss instead"),
         ("--target-evm 5% --symbols qpsk --scheme vc-model", "real scheme"),
         ("--target-evm 0.1% --symbols qpsk", "no memory reaches an EVM of 0.1%"),
         ("--target-se 6 --symbols 64qam --snr 30", "64qam carries at most 6 bit"),

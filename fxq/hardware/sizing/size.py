@@ -84,6 +84,8 @@ def size(
             "give either --max-loss BITS or --max-evm EVM for word lengths,"
             " or --target-se SE or --target-evm EVM for a memory, or one of each for both"
         )
+    if target and target.evm and limits.max_evm and limits.max_evm <= target.evm:
+        raise FxqError("the memory for --target-evm uses up all of --max-evm; give the words --max-loss instead")
     if pins and not sizes_words:
         raise FxqError("--pin is for sizing word lengths; with a target alone use --format, or add --max-loss")
     with Workers(jobs, scheduler) as workers:
