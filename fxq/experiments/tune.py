@@ -43,6 +43,7 @@ TRIALS = {
     "CSI_ERROR_MARGIN": Trial("storage.side_information", (0, 1, 2, 4), "pca-modulo", ESTIMATED),
     "MISS_MARGIN": Trial("storage.side_information", (0, 0.75, 1.5, 3), "pca-modulo", MOVING),
     "UPSTREAM_MISS_MARGIN": Trial("storage.side_information", (0, 1, 2, 4), "pca-modulo", MOVING),
+    "EARLIER_WRAP_PROPAGATION": Trial("storage.lattices", (0.7, 1.5, 3, 6), "pca-modulo", EARLIER),
     "MEAN_POWER": Trial("emulation.firmware", (1, 2, 4, 8), "pca-modulo", EARLIER),
     "BLOCK_DOUBT": Trial("storage.lattices", (0.01, 0.05, 0.2, 0.5), "pca-modulo", EARLIER),
     "MEAN_DOUBT": Trial("storage.lattices", (0, 0.75, 1.5, 3), "pca-modulo", EARLIER),

@@ -15,7 +15,7 @@ from fxq.storage.site import Options
 MAX_SHIFT = MAX_PERIOD.bit_length()
 MAX_STEP = 2  # deviations; the error of a coarser step is no longer uniform
 # `python -m fxq.experiments.tune` finds these.
-WRAP_PROPAGATION = 0.7
+WRAP_PROPAGATION, EARLIER_WRAP_PROPAGATION = 0.7, 3  # a block that surprises one AP is likely to surprise the next
 BLOCK_DOUBT, MEAN_DOUBT = 0.05, 1.5
 HARMLESS_NOISE = 0.01  # beside the thermal noise
 
@@ -27,15 +27,16 @@ class Outlook(NamedTuple):
     variances: np.ndarray  # (grade, case): the true variance of the error over the planned one
     chances: np.ndarray  # (case,)
     half_periods: np.ndarray  # the ranges to try, in planned deviations
+    propagation: float
     least_noise: float = 0.0  # that rounding adds; a finer step is widened to this
 
     def grade(self, unknown: np.ndarray) -> np.ndarray:
-        return self.severities[:-1].searchsorted(_severity(unknown))
+        return self.severities[:-1].searchsorted(_severity(unknown, self.propagation))
 
 
-def _severity(unknown: np.ndarray) -> np.ndarray:
+def _severity(unknown: np.ndarray, propagation: float) -> np.ndarray:
     """A wrap moves ŝ by the share of the error that is signal, and the APs after it then wrap as well."""
-    return (1 + WRAP_PROPAGATION * unknown) ** 2
+    return (1 + propagation * unknown) ** 2
 
 
 @cache
@@ -46,14 +47,15 @@ def outlook(earlier_fades: float | None) -> Outlook:
     fade upstream is rarer and larger than that, so bits that would only lower a harmless noise lengthen the period.
     """
     if earlier_fades is None:
-        return Outlook(2.0 ** np.arange(21), np.ones((1, 1)), np.ones(1), np.geomspace(2.5, 16, 160))
+        return Outlook(2.0 ** np.arange(21), np.ones((1, 1)), np.ones(1), np.geomspace(2.5, 16, 160), WRAP_PROPAGATION)
     planned = np.geomspace(0.02, 1500, 28)[:, None]
     log_variance = BLOCK_DOUBT + MEAN_DOUBT / earlier_fades**2
     normals, weights = np.polynomial.hermite_e.hermegauss(24)
     true = planned * np.exp(math.sqrt(log_variance) * normals - log_variance / 2)
     variances = (1 + true) / (1 + planned)
     chances, half_periods = weights / weights.sum(), np.geomspace(2.5, 400, 160)
-    return Outlook(_severity(planned[:, 0]), variances, chances, half_periods, HARMLESS_NOISE)
+    severities = _severity(planned[:, 0], EARLIER_WRAP_PROPAGATION)
+    return Outlook(severities, variances, chances, half_periods, EARLIER_WRAP_PROPAGATION, HARMLESS_NOISE)
 
 
 class Lattice(NamedTuple):
@@ -121,7 +123,7 @@ def _best_steps(
     modulus: int, noise: float, is_trellis: bool, earlier_fades: float | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """A wrap happens when the prediction error plus the rounding error passes half a period."""
-    severities, variances, chances, half_periods, _ = outlook(earlier_fades)
+    severities, variances, chances, half_periods, *_ = outlook(earlier_fades)
     steps = 2 * half_periods / modulus
     if is_trellis or earlier_fades:  # the rounding error counts as Gaussian
         deviations = np.sqrt(variances[:, None] + noise * steps[:, None] ** 2)

@@ -142,7 +142,11 @@ def test_a_writers_mean_is_that_of_the_words_that_its_link_brings(rng):
     short = fxq.Scenario(**own, scheme="pca-modulo", side_information="earlier", formats={"gamma": "Q2.6"})
     emulator = Emulator(one_drop(short, 0), keep=[2])
     (words,) = emulator.covariances[2].arrivals
-    np.testing.assert_allclose(emulator.sites[2].gamma[0], words.mean(axis=0) @ [1, 1j] / 2**6, atol=1e-12)
+    gammas, mean = words @ [1, 1j] / 2**6, emulator.sites[2].gamma[0]
+    quartic = np.mean(gammas.diagonal(axis1=1, axis2=2).real ** 4, axis=0) ** 0.25
+    np.testing.assert_allclose(mean.diagonal(), quartic, atol=1e-12)
+    plain = gammas.mean(axis=0)
+    assert mean[0, 1] / np.sqrt(quartic.prod()) == pytest.approx(plain[0, 1] / np.sqrt(plain.diagonal().prod()))
 
 
 def test_the_mean_takes_ram():
