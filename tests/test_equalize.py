@@ -157,3 +157,8 @@ def test_all_ram_is_charged_for_a_table_on_each_subcarrier(link):
     charged = fxq.Scenario(memory="6KB", memory_holds="all")
     by_default, stated = (fxq.equalize(s, *link[:2], NOISE)[1] for s in charged.vary(coherence_subcarriers=[None, 1]))
     assert np.array_equal(by_default, stated)
+
+
+def test_one_vector_exports_with_rtl(tmp_path):
+    fxq.equalize(fxq.Scenario(packing="whole-bit"), [[[1, 2j]]], [[[[3, 1], [1j, 2]]]], 1, export=tmp_path)
+    assert (tmp_path / "simulate.sh").exists()

@@ -1,5 +1,7 @@
 """The `fxq` command, and the way every command ends on bad input."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -24,6 +26,7 @@ def fxq() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    atexit.register(gc.freeze)  # or Python spends half a second collecting numba's objects as it exits
     execute(fxq, arguments)
 
 

@@ -150,7 +150,7 @@ class _Builder:
         setup, channels, others, errors = self.setup, [], [], []
         if not setup.file:  # one block is enough, and quicker to draw
             block = band_of((int(setup.band.lengths[0]),))
-            same_ages = replace(setup.scenario, samples=setup.images * block.vectors)
+            same_ages = replace(setup.scenario, samples=max(setup.images * block.vectors, 2))
             setup = replace(setup, scenario=same_ages, band=block, runs=block)
         for case in range(TYPICAL_CHANNELS):
             drop = Drop(setup, case % len(setup.file.gains) if setup.file else case)

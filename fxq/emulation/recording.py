@@ -17,7 +17,8 @@ from fxq.scenarios.setup import Setup, set_up
 
 # What the arrays take the place of.
 _OF_THE_CHANNEL = (
-    *("area", "ap_positions", "shadowing", "delay_spread", "doppler", "pilots", "snr", "variable", "drops", "samples"),
+    *("area", "ap_positions", "shadowing", "delay_spread", "doppler", "pilots", "snr", "variable"),
+    *("symbols", "drops", "samples"),
 )
 HEADROOM = 1e4  # times an antenna's deviation; any ADC has clipped long before, and float32 still holds it
 FAR = 4  # the ratio of powers, either way, that draws a notice
@@ -73,7 +74,7 @@ def _setup_for(scenario: Scenario, channel: np.ndarray, symbols: int) -> Setup:
         raise FxqError(f"{scenario.scheme} is a formula and takes no samples; choose a real scheme such as pca-lloyd")
     # A chip is built once, for the scenario's own channels, and not anew for those of each call.
     hardware = hardware_of(set_up(sized)) if setup.holds_all else None
-    samples = max(symbols * subcarriers, 2)  # a scenario has at least two
+    samples = max(symbols, users // subcarriers + 1) * subcarriers  # a drop has more than users, so a few are repeated
     return replace(setup, scenario=replace(setup.scenario, samples=samples), hardware=hardware)
 
 

@@ -137,6 +137,6 @@ def _from_results(text: str, same_channels: bool) -> list[dict[str, Any]]:
     rows = json.loads(text)
     recorded = [recorded_scenario(row) for row in (rows if isinstance(rows, list) else [rows])]
     for scenario, digest in recorded:
-        if same_channels and (file := set_up(scenario).file) and file.digest != digest:
+        if same_channels and scenario.channels and (file := set_up(scenario).file) and file.digest != digest:
             raise FxqError(f"{scenario.channels} has changed since; to use it anyway, name it with --channels")
     return [as_record(scenario) for scenario, _ in recorded]

@@ -93,7 +93,10 @@ def quantity(parse: Callable[[Any], float]) -> Reader:
     """The text is kept, so that records show the user's own unit."""
 
     def read(name: str, value: Any) -> str:
-        parse(value)
+        try:
+            parse(value)
+        except FxqError as error:
+            raise FxqError(f"{name}: {error}") from None
         return str(value).strip()
 
     return read

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from fxq.storage.ram import Hardware
 
 MAX_FLAT_IMAGE = 4096  # vectors that are emulated at once
-_motion = lru_cache(8)(Motion)  # its tables take longer to make than a drop
+_motion = lru_cache(2)(Motion)  # its tables take longer to make than a drop, but are too large for a sweep to keep
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +109,7 @@ class Setup:
         """Whether the channel changes under a table."""
         return _is_generated_moving(self.scenario) or self.runs is not self.band or self.file_symbols > 1
 
-    @cached_property
+    @property
     def motion(self) -> Motion:
         s = self.scenario
         spread = None if s.delay_spread is None else parse_duration(s.delay_spread, may_be_zero=True) / self.symbol_time

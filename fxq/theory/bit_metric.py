@@ -27,8 +27,10 @@ class BitMetric:
         The demapper takes the shape of the noise across the band from what is expected. It measures the level in each
         OFDM symbol, since the arithmetic and the channel's motion add noise that Γ does not know.
         """
-        levels = np.mean(np.abs(unbiased - symbols) ** 2 / variances, axis=1, keepdims=True)
-        variances = np.broadcast_to(levels * variances, symbols.shape).clip(LEAST_VARIANCE)
+        ratios = np.abs(unbiased - symbols) ** 2 / variances
+        others = ratios.sum(axis=1, keepdims=True) - ratios  # a sample's own error would tell what was sent
+        levels = (others + 1) / ratios.shape[1]
+        variances = (levels * variances).clip(LEAST_VARIANCE)
         for user, own in enumerate(zip(symbols, unbiased, variances, strict=True)):
             self._losses[user] += _loss(*own, self._order)
         self._samples += symbols.shape[1]

@@ -152,3 +152,7 @@ def test_a_writers_mean_is_that_of_the_words_that_its_link_brings(rng):
 def test_the_mean_takes_ram():
     earlier, current = (fxq.cost(replace(EARLIER, side_information=kind), ap=8) for kind in ("earlier", "current"))
     assert earlier.working_bits - current.working_bits == earlier.buffers["mean Γ"] > 0
+
+
+def test_a_table_for_each_subcarrier_can_be_charged():
+    assert fxq.cost(replace(BAND, coherence_subcarriers=1, memory="100KB", memory_holds="all")).ram_bits <= 100 * KB

@@ -58,3 +58,12 @@ def test_each_subcarrier_and_each_user_is_demapped_with_its_own_noise(rng):
     estimates = symbols + complex_normal(rng, *symbols.shape) * np.sqrt(variances)
     (meter := BitMetric(16, 2)).add(symbols, estimates, np.outer([1, 0.01], variances))
     assert meter.rates() == pytest.approx([(RATES["16qam"][0] + RATES["16qam"][2]) / 2] * 2, abs=0.02)
+
+
+@pytest.mark.parametrize("subcarriers", [1, 2, 12])
+def test_a_narrow_band_does_not_pass_shannon(subcarriers):
+    assert (
+        0.85
+        < fxq.run(replace(ONE_LINK, symbols="qpsk", snr=0, subcarriers=subcarriers, samples=3000), jobs=1).se
+        < 1.02
+    )
