@@ -5,10 +5,11 @@
 // The image is read one bit a clock. Nothing is pipelined: this shows the arithmetic, not how to make it fast.
 module read_path #(
     parameter FOLDER = ".",
-    localparam int K = fxq_design::USERS,
-    localparam int S = fxq_design::ESTIMATE_WIDTH,
-    localparam int X = fxq_design::RECONSTRUCTION_WIDTH,
-    localparam int E = fxq_design::INNOVATION_WIDTH
+    // These follow from the export. Do not set them.
+    parameter int K = fxq_design::USERS,
+    parameter int S = fxq_design::ESTIMATE_WIDTH,
+    parameter int X = fxq_design::RECONSTRUCTION_WIDTH,
+    parameter int E = fxq_design::INNOVATION_WIDTH
 ) (
     input logic clock,
     input logic reset,
@@ -39,13 +40,16 @@ module read_path #(
   localparam logic [32*C-1:0] CODERS = fxq_ap::SECTION_CODER, RADICES = fxq_ap::SECTION_RADIX;
   localparam logic [32*C-1:0] FIRST_BITS = fxq_ap::SECTION_FIRST_BIT, FIRST_LEVELS = fxq_ap::SECTION_FIRST_LEVEL;
   wire [5*C-1:0] field_widths;
-  if (C == 0) this_ap_stores_nothing refused ();
-  for (genvar s = 0; s < fxq_ap::SECTIONS; s++) begin : section
-    localparam int CODER = CODERS[32*s+:32], RADIX = RADICES[32*s+:32], BITS = $clog2(RADIX);
-    if (CODER != fxq_design::CODER_SCALAR && CODER != fxq_design::CODER_WORD) export_a_scalar_scheme refused ();
-    else if (RADIX != 1 << BITS) export_with_packing_whole_bit refused ();
-    assign field_widths[5*s+:5] = BITS;
-  end
+  genvar s, part, k;
+  generate
+    if (C == 0) this_ap_stores_nothing refused ();
+    for (s = 0; s < fxq_ap::SECTIONS; s++) begin : section
+      localparam int CODER = CODERS[32*s+:32], RADIX = RADICES[32*s+:32], BITS = $clog2(RADIX);
+      if (CODER != fxq_design::CODER_SCALAR && CODER != fxq_design::CODER_WORD) export_a_scalar_scheme refused ();
+      else if (RADIX != 1 << BITS) export_with_packing_whole_bit refused ();
+      assign field_widths[5*s+:5] = BITS;
+    end
+  endgenerate
 
   // Tables
   logic signed [L-1:0] levels[0:(fxq_ap::LEVELS > 0 ? fxq_ap::LEVELS : 1)-1];
@@ -90,43 +94,45 @@ module read_path #(
   end
 
   // Part 0 is I and part 1 is Q. A part of (a + jb) * z is a * (the same part of z) + SIGN * b * (the other part).
-  for (genvar part = 0; part < 2; part++) begin : parts
-    localparam int SIGN = part == 0 ? -1 : 1;
+  generate
+    for (part = 0; part < 2; part++) begin : parts
+      localparam int SIGN = part == 0 ? -1 : 1;
 
-    wire [L-1:0] field = fields[L*part+:L];
-    wire is_word = CODERS[32*c+:32] == fxq_design::CODER_WORD;
-    wire signed [L-1:0] decoded = is_word ? field : levels[FIRST_LEVELS[32*c+:32]+field];
-    wire signed [X-1:0] reconstructed, predicted;
-    fxq_cast #(L, X, fxq_design::RECONSTRUCTION_ROUNDING, fxq_design::RECONSTRUCTION_OVERFLOW) reconstruct (
-        .value(decoded), .shift(L_FRACTION - X_FRACTION), .base({X{1'b0}}), .word(reconstructed));
+      wire [L-1:0] field = fields[L*part+:L];
+      wire is_word = CODERS[32*c+:32] == fxq_design::CODER_WORD;
+      wire signed [L-1:0] decoded = is_word ? field : levels[FIRST_LEVELS[32*c+:32]+field];
+      wire signed [X-1:0] reconstructed, predicted;
+      fxq_cast #(L, X, fxq_design::RECONSTRUCTION_ROUNDING, fxq_design::RECONSTRUCTION_OVERFLOW) reconstruct (
+          .value(decoded), .shift(L_FRACTION - X_FRACTION), .base({X{1'b0}}), .word(reconstructed));
 
-    wire [(K+1)*PREDICTION_SUM-1:0] sums;
-    assign sums[0+:PREDICTION_SUM] = '0;
-    fxq_cast #(PREDICTION_SUM, X, fxq_design::RECONSTRUCTION_ROUNDING, fxq_design::RECONSTRUCTION_OVERFLOW) predict (
-        .value(sums[K*PREDICTION_SUM+:PREDICTION_SUM]), .shift(S_FRACTION - X_FRACTION - channel_exponents[c]),
-        .base({X{1'b0}}), .word(predicted));
+      wire [(K+1)*PREDICTION_SUM-1:0] sums;
+      assign sums[0+:PREDICTION_SUM] = '0;
+      fxq_cast #(PREDICTION_SUM, X, fxq_design::RECONSTRUCTION_ROUNDING, fxq_design::RECONSTRUCTION_OVERFLOW) predict (
+          .value(sums[K*PREDICTION_SUM+:PREDICTION_SUM]), .shift(S_FRACTION - X_FRACTION - channel_exponents[c]),
+          .base({X{1'b0}}), .word(predicted));
 
-    wire signed [X:0] difference = reconstructed - predicted;
-    fxq_cast #(X + 1, E, fxq_design::INNOVATION_ROUNDING, fxq_design::INNOVATION_OVERFLOW) innovate (
-        .value(difference), .shift(X_FRACTION - E_FRACTION + scales[c]), .base({E{1'b0}}),
-        .word(innovation[E*part+:E]));
-    assign reconstruction[X*part+:X] = reconstructed;
-    assign prediction[X*part+:X] = predicted;
+      wire signed [X:0] difference = reconstructed - predicted;
+      fxq_cast #(X + 1, E, fxq_design::INNOVATION_ROUNDING, fxq_design::INNOVATION_OVERFLOW) innovate (
+          .value(difference), .shift(X_FRACTION - E_FRACTION + scales[c]), .base({E{1'b0}}),
+          .word(innovation[E*part+:E]));
+      assign reconstruction[X*part+:X] = reconstructed;
+      assign prediction[X*part+:X] = predicted;
 
-    for (genvar k = 0; k < K; k++) begin : users
-      wire signed [S-1:0] s_same = estimate_in[S*(2*k+part)+:S], s_other = estimate_in[S*(2*k+1-part)+:S];
-      wire signed [PREDICTION_SUM-1:0] term = channel[2*(K*c+k)] * s_same + SIGN * channel[2*(K*c+k)+1] * s_other;
-      assign sums[(k+1)*PREDICTION_SUM+:PREDICTION_SUM] = sums[k*PREDICTION_SUM+:PREDICTION_SUM] + term;
+      for (k = 0; k < K; k++) begin : users
+        wire signed [S-1:0] s_same = estimate_in[S*(2*k+part)+:S], s_other = estimate_in[S*(2*k+1-part)+:S];
+        wire signed [PREDICTION_SUM-1:0] term = channel[2*(K*c+k)] * s_same + SIGN * channel[2*(K*c+k)+1] * s_other;
+        assign sums[(k+1)*PREDICTION_SUM+:PREDICTION_SUM] = sums[k*PREDICTION_SUM+:PREDICTION_SUM] + term;
 
-      wire signed [E-1:0] e_same = innovation[E*part+:E], e_other = innovation[E*(1-part)+:E];
-      logic signed [CORRECTION_SUM-1:0] correction;
-      always_ff @(posedge clock)
-        if (start) correction <= '0;
-        else if (component_valid)
-          correction <= correction + gain[2*(C*k+c)] * e_same + SIGN * gain[2*(C*k+c)+1] * e_other;
-      fxq_cast #(CORRECTION_SUM, S, fxq_design::ESTIMATE_ROUNDING, fxq_design::ESTIMATE_OVERFLOW) update (
-          .value(correction), .shift(E_FRACTION - S_FRACTION - gain_exponents[k]), .base(s_same),
-          .word(estimate_out[S*(2*k+part)+:S]));
+        wire signed [E-1:0] e_same = innovation[E*part+:E], e_other = innovation[E*(1-part)+:E];
+        logic signed [CORRECTION_SUM-1:0] correction;
+        always_ff @(posedge clock)
+          if (start) correction <= '0;
+          else if (component_valid)
+            correction <= correction + gain[2*(C*k+c)] * e_same + SIGN * gain[2*(C*k+c)+1] * e_other;
+        fxq_cast #(CORRECTION_SUM, S, fxq_design::ESTIMATE_ROUNDING, fxq_design::ESTIMATE_OVERFLOW) update (
+            .value(correction), .shift(E_FRACTION - S_FRACTION - gain_exponents[k]), .base(s_same),
+            .word(estimate_out[S*(2*k+part)+:S]));
+      end
     end
-  end
+  endgenerate
 endmodule
