@@ -41,8 +41,9 @@ def predictions() -> list[Measurement]:
         with TemporaryDirectory() as folder:
             built = synthesise(scenario, Path(folder), until="map_ram")
         cost = fxq.cost(scenario, ap=scenario.aps)
-        multipliers, dsp_blocks = cost.multipliers + cost.gamma_multipliers, cost.dsp_blocks + cost.gamma_dsp_blocks
-        ram_bits = cost.ram_bits + cost.gamma_ram_bits
+        unit = cost.gamma_unit
+        multipliers, dsp_blocks = cost.multipliers + unit.multipliers, cost.dsp_blocks + unit.dsp_blocks
+        ram_bits = cost.ram_bits + unit.added_bits
         rows += [
             _agrees(f"Multipliers: {name}", multipliers, built.multipliers, "", 0),
             _agrees(f"DSP blocks: {name}", dsp_blocks, built.cells["MULT18X18D"], "", 0),

@@ -81,7 +81,7 @@ def gamma_unit(hardware: Hardware, multipliers: int | None = None) -> GammaUnit 
         return with_engines(multipliers // 4)
     life = needs.symbols_per_set * needs.vectors
     most_engines = math.ceil(turn / transfer)
-    for engines in range(1, most_engines):
+    for engines in range(1, most_engines + 1):
         unit = with_engines(engines)
         is_quick = unit.clocks <= ALLOWED_SYMBOLS * needs.vectors or engines >= batches
         if is_quick and unit.period <= life:

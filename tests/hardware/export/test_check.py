@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fxq import Scenario
+from fxq import Scenario, check
 from fxq import export as export_to
 from fxq.hardware.export.folder import checksum, read_manifest, write_manifest
 
@@ -18,6 +18,11 @@ def lines(words):
 
 def extended(word):
     return f"{(int(word, 16) ^ 2**17) - 2**17 & 2**64 - 1:016x}"
+
+
+def test_a_stored_export_of_several_drops_replays():
+    comparisons = check(Path(__file__).parents[2] / "stored" / "export-v3")
+    assert sum(comparison.signal == "estimate_out" and not comparison.mismatch for comparison in comparisons) == 2
 
 
 class TestDumps:

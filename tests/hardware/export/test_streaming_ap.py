@@ -75,15 +75,15 @@ def edit(name, pattern, replacement):
 @pytest.mark.parametrize("formats", ["", SHORT_WORDS], ids=["default formats", "short words that overflow"])
 def test_a_chain_of_four_under_random_stalls(fxq, export, simulate, simulator, formats):
     scheme = "--scheme pca-modulo --snr 10 --memory 200B --max-levels 16"
-    printed = export(f"{CHAIN} {FEW_BLOCKS} {scheme} --samples 128 --drop 0,1,2 {formats}")
+    printed = export(f"{CHAIN} {FEW_BLOCKS} {scheme} --samples 128 --drop 0,1 {formats}")
     assert "sh golden/simulate.sh" in printed
     assert {section["coder"]["kind"] for ap in aps() for section in ap["sections"]} == {"word", "scalar", "modulo"}
     for signal in ("reconstruction", "gamma", "innovation", "estimate"):
         assert any(ap["overflows_by_signal"][signal] for ap in aps()) == bool(formats)
     simulation = simulate(simulator, "+dump=dump")
     assert_passed(simulation)
-    assert simulation.stdout.count(" 0 of 54 Gamma words differ") == 4
-    assert fxq("check golden dump").count("no mismatch in 1,536 words of estimate_out") == 4
+    assert simulation.stdout.count(" 0 of 36 Gamma words differ") == 4
+    assert fxq("check golden dump").count("no mismatch in 1,024 words of estimate_out") == 4
 
 
 @pytest.mark.parametrize("length", [pytest.param(1, marks=slow), 12, pytest.param(96, marks=slow)])

@@ -48,7 +48,9 @@ def test_yosys_finds_what_was_counted(tool, settings):
 @pytest.mark.slow
 def test_yosys_finds_the_gamma_unit_that_was_counted(tool):
     bounds = {"max_levels": 8, "max_field_bits": 4, "word_length": 10, "packing": "whole-bit"}
-    scenario = fxq.Scenario(aps=4, antennas=8, users=3, memory="1KB", samples=16, **bounds, **BAND | {"coherence": 168})
+    scenario = fxq.Scenario(
+        aps=4, antennas=8, users=3, memory="1KB", samples=16, **bounds, **BAND | {"coherence": 168, "subcarriers": 360}
+    )
     multipliers, ram_bits = synthesise(tool, scenario, "fxq_ap_core")
     setup, cost = set_up(scenario), fxq.cost(scenario, ap=4)
     built = hardware_of(setup)

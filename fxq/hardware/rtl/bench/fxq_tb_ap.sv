@@ -335,8 +335,8 @@ module fxq_tb_ap #(
         $display("AP %0d: %0d of %0d estimate words differ; %0d vectors in %0d clocks",
                  NUMBER, wrong, 2 * K * T, T, clocks);
         if (CORE)
-          $display("      %0d of %0d Gamma words differ; %0d blocks in %0d clocks",
-                   wrong_gamma, 2 * ENTRIES, B, gamma_clocks);
+          $display("      %0d of %0d Gamma words differ; the first set of tables took %0d clocks",
+                   wrong_gamma, 2 * ENTRIES, gamma_clocks);
         if (REAL_TIME) $display("      the ADC was held up for %0d clocks", adc_waits);
       end
     end
