@@ -39,6 +39,7 @@ class Section(NamedTuple):
 
 
 # A section's coder, where its words start and stop in the stream of all words, and its runs among those of the image.
+# A drop makes hundreds, so it is a plain tuple.
 _Part = tuple[Coder, int, int, int, int]
 
 
@@ -71,26 +72,30 @@ class Memory:
         self.band, self.basis, self.sections, self.placement = band, basis, sections, placement
         self.components = placement.shape[1]
         self._is_shuffled = any(section.is_shuffled for section in sections)
-        self._is_in_rows = (
-            band.blocks == band.images and not self._is_shuffled
-        )  # the stream is then the rows as they are
-        self._runs: list[packing.Run] = []
-        self._parts: list[_Part] = []
-        covered: dict[Callable[..., Trailer], list[_Part]] = {}
+        # Then the rows, as they lie in memory, are the stream of all words, with gaps where they are unused.
+        self._is_in_rows = band.blocks == band.images and not self._is_shuffled
         counts = [section.words for section in sections]
         self._starts, self._words = self._place_in_stream(counts)
         self.needs_prediction = False
+        self._runs: list[packing.Run] = []
+        self._parts: list[_Part] = []
+        covered: dict[Callable[..., Trailer], list[_Part]] = {}
         for section, start, count in zip(sections, self._starts.tolist(), counts, strict=True):
-            coder, first_run = section.coder, len(self._runs)
-            self._runs += _layout(coder, count)
-            self._parts.append((coder, start, start + count, first_run, len(self._runs)))
-            self.needs_prediction |= coder.period is not None
-            if coder.trailer:
-                covered.setdefault(coder.trailer, []).append(self._parts[-1])
+            part = self._add_section(section.coder, start, count)
+            if make_trailer := section.coder.trailer:
+                covered.setdefault(make_trailer, []).append(part)
         self._covers = [self._add_trailer(make_trailer, parts) for make_trailer, parts in covered.items()]
         self.trailers = [cover.trailer for cover in self._covers]
         self._packer = packing.Packer(self._runs_by_image())
         self.bits = max(self._packer.bits)  # of the largest image, without the padding of its last byte
+
+    def _add_section(self, coder: Coder, start: int, words: int) -> _Part:
+        first_run = len(self._runs)
+        self._runs += _layout(coder, words)
+        self.needs_prediction |= coder.period is not None
+        part = coder, start, start + words, first_run, len(self._runs)
+        self._parts.append(part)
+        return part
 
     def _place_in_stream(self, counts: list[int]) -> tuple[np.ndarray, int]:
         """The first word of each section, and the length of the stream."""
