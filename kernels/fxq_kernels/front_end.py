@@ -6,7 +6,7 @@ import numpy as np
 
 from fxq_kernels.jit import in_place, kernel
 from fxq_kernels.lanes import WIDE, load, store, times_j
-from fxq_kernels.rounding import TIES_UP, Rule, cast_float
+from fxq_kernels.rounding import FLOOR, TIES_UP, Rule, cast_float
 
 U, F = np.uint64, np.float32
 TILE = 2048
@@ -87,6 +87,7 @@ def digitize(
 ) -> int:
     """The words for received · gain in float32, with a gain for each (block, row). Gives the overflows."""
     low, high, rounding, _ = rule
+    bias, has_short_way = np.int32(rounding == TIES_UP), rounding in (FLOOR, TIES_UP)
     overflows, to_halves_of_a_step = 0, math.ldexp(2.0, fraction)
     for row in range(len(received)):
         for block in range(len(gains)):
@@ -95,9 +96,9 @@ def digitize(
             to_halves, outside = F(gain * to_halves_of_a_step), np.int32(0)
             for t in range(x.size):
                 halves = np.int32(np.floor(min(max(x[t] * to_halves, F(-(2**30))), F(2**30))))
-                out[t] = word = np.int32(np.int32(halves + 1) >> 1)
+                out[t] = word = np.int32(np.int32(halves + bias) >> 1)
                 outside = np.int32(outside | np.int32(word - low) | np.int32(high - word))
-            if outside < 0 or rounding != TIES_UP:
+            if outside < 0 or not has_short_way:
                 for t in range(x.size):
                     out[t], overflow = cast_float(np.float64(x[t] * gain), fraction, rule)
                     overflows += overflow

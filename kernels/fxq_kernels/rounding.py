@@ -14,7 +14,7 @@ from fxq_kernels.jit import inlined, kernel
 from fxq_kernels.lanes import Lanes, bits_of, where
 
 Rule = tuple[int, int, int, int]
-TIES_UP = 0xCCCC  # the default, which has a short way
+FLOOR, TIES_UP = 0x0000, 0xCCCC  # the usual modes, which have a short way
 
 
 @kernel
@@ -29,7 +29,10 @@ def rounded(value: Lanes, shift: int, base: Lanes, rounding: int) -> Lanes:
     halves = value >> below
     if rounding == TIES_UP:
         return base + halves - (halves >> 1)
-    floor, half, sticky = base + (halves >> 1), halves & 1, (halves << below) != value
+    floor = base + (halves >> 1)
+    if rounding == FLOOR:
+        return floor
+    half, sticky = halves & 1, (halves << below) != value
     return floor + ((rounding >> (8 * (floor < 0) + 4 * (floor & 1) + 2 * half + sticky)) & 1)
 
 
