@@ -5,7 +5,7 @@ import numpy as np
 from fxq.quantizers import pretrained
 from fxq.quantizers.coder import Coder, measure_response
 from fxq.quantizers.kmeans import VectorCoder, gaussian_codebook
-from fxq.quantizers.pretrained import CodebookKey, Design, TrellisKey
+from fxq.quantizers.pretrained import CodebookKey, Trained, TrellisKey
 from fxq.quantizers.quantizer import integer_table
 from fxq.quantizers.trellis import TAPS, TrellisCoder, train_levels, trellis_for
 
@@ -23,17 +23,17 @@ TRELLIS_RATES = [*np.arange(0.25, 2, 1 / 16), *np.arange(2, 4, 1 / 8), *np.arang
 HELD_OUT = 1 << 20
 
 
-def codebook_design(key: CodebookKey) -> Design:
+def codebook_design(key: CodebookKey) -> Trained:
     deviations = np.resize(np.repeat(2.0 ** (-np.array(key.profile) / 2), 2), key.dimension)
     table = gaussian_codebook(key.size, deviations).astype(np.float16)
     words, step = integer_table(table)
-    return Design(table, *_response(VectorCoder(words), step, deviations[: 2 * len(key.profile) : 2]))
+    return Trained(table, *_response(VectorCoder(words), step, deviations[: 2 * len(key.profile) : 2]))
 
 
-def trellis_design(key: TrellisKey) -> Design:
+def trellis_design(key: TrellisKey) -> Trained:
     table = train_levels(key).astype(np.float32)
     words, step = integer_table(table)
-    return Design(table, *_response(TrellisCoder(words, key.states, key.pace), step, np.ones(1)))
+    return Trained(table, *_response(TrellisCoder(words, key.states, key.pace), step, np.ones(1)))
 
 
 def _response(coder: Coder, step: float, deviations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

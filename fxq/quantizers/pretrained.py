@@ -28,7 +28,7 @@ class TrellisKey(NamedTuple):
     pace: int
 
 
-class Design(NamedTuple):
+class Trained(NamedTuple):
     """A table, and for each component at unit variance the a and the variance of d in Q(x) = a·x + d."""
 
     table: np.ndarray
@@ -37,16 +37,16 @@ class Design(NamedTuple):
 
 
 @cache
-def codebooks() -> dict[CodebookKey, Design]:
+def codebooks() -> dict[CodebookKey, Trained]:
     return {CodebookKey(key[0], key[1], key[2:]): design for key, design in _load(CODEBOOK_FILE)}
 
 
 @cache
-def trellises() -> dict[TrellisKey, Design]:
+def trellises() -> dict[TrellisKey, Trained]:
     return {TrellisKey(*key): design for key, design in _load(TRELLIS_FILE)}
 
 
-def save(path: Path, designs: dict[tuple[int, ...], Design]) -> None:
+def save(path: Path, designs: dict[tuple[int, ...], Trained]) -> None:
     arrays: dict[str, Any] = {}
     for key, (table, gain, noise) in designs.items():
         name = "-".join(map(str, key))
@@ -54,8 +54,8 @@ def save(path: Path, designs: dict[tuple[int, ...], Design]) -> None:
     np.savez_compressed(path, **arrays)
 
 
-def _load(path: Path) -> Iterator[tuple[tuple[int, ...], Design]]:
+def _load(path: Path) -> Iterator[tuple[tuple[int, ...], Trained]]:
     with np.load(path) as arrays:
         for name in arrays:
             if not name.endswith("response"):
-                yield tuple(map(int, name.split("-"))), Design(arrays[name], *arrays[f"{name}-response"])
+                yield tuple(map(int, name.split("-"))), Trained(arrays[name], *arrays[f"{name}-response"])

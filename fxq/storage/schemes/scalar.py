@@ -16,7 +16,7 @@ from fxq.storage.site import Options, Site
 
 # Every count up to 16, then eight to an octave: the steps stay under a fifth of a bit for each real.
 LEVEL_COUNTS = [*range(2, 16), *(count << octave for octave in range(1, 9) for count in range(8, 16)), 4096]
-Design = Callable[[int], np.ndarray]
+LevelRule = Callable[[int], np.ndarray]  # from a count to the levels for a unit Gaussian
 
 
 def ec_uniform(site: Site) -> Plan:
@@ -43,7 +43,7 @@ def lloyd_menu(options: Options) -> Menu:
 
 
 @lru_cache(32)
-def scalar_codes(design: Design, format: Format) -> list[Code]:
+def scalar_codes(design: LevelRule, format: Format) -> list[Code]:
     """The quantizers that the format resolves, judged by their integer levels, and then the word itself."""
     codes = []
     for count in LEVEL_COUNTS:
@@ -54,5 +54,5 @@ def scalar_codes(design: Design, format: Format) -> list[Code]:
 
 
 @lru_cache(32)
-def scalar_menu(design: Design, format: Format, options: Options) -> Menu:
+def scalar_menu(design: LevelRule, format: Format, options: Options) -> Menu:
     return Menu(scalar_codes(design, format), options)
