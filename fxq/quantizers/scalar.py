@@ -27,14 +27,19 @@ class ScalarCoder(Coder):
         return [Run(self.levels.size, count)]
 
     def encode(self, words: np.ndarray) -> Digits:
+        indices = np.empty(words.size, np.int32)
         if self.levels.size <= FEW_LEVELS:
-            return [compare_thresholds(words, self._thresholds)]
-        if self._cells is None:
-            return [self._thresholds.searchsorted(words, side="right").astype(np.int32)]
-        return [count_thresholds(words, *self._cells)]
+            compare_thresholds(words, self._thresholds, indices)
+        elif self._cells:
+            count_thresholds(words, *self._cells, indices)
+        else:
+            indices[:] = self._thresholds.searchsorted(words, side="right")
+        return [indices]
 
     def decode(self, digits: Digits, count: int, prediction: np.ndarray | None = None) -> np.ndarray:
-        return look_up(self.levels, digits[0])
+        words = np.empty(digits[0].size, np.int32)
+        look_up(self.levels, digits[0], words)
+        return words
 
     @property
     def operations(self) -> float:
@@ -46,12 +51,12 @@ class ScalarCoder(Coder):
 
     @cached_property
     def _thresholds(self) -> np.ndarray:
-        return (self.levels[:-1].astype(np.int64) + self.levels[1:] + 1) >> 1
+        return ((self.levels[:-1].astype(np.int64) + self.levels[1:] + 1) >> 1).astype(np.int32)
 
     @cached_property
     def _cells(self) -> tuple[int, int, np.ndarray] | None:
         """The tables of `count_thresholds`, unless thresholds lie too close together for them."""
-        thresholds = self._thresholds
+        thresholds = self._thresholds.astype(np.int64)
         origin, span = int(thresholds[0]) - 1, int(thresholds[-1] - thresholds[0]) + 1
         gap = int(np.diff(thresholds).min(initial=span))
         if span > MAX_CELLS * gap or span > 1 << 28:

@@ -20,6 +20,15 @@ def _split(pairs: Lanes) -> tuple[Lanes, Lanes]:
     return (pairs << 32) >> 32, pairs >> 32
 
 
+@inlined
+def _used_columns(entries: np.ndarray) -> int:
+    """Up to the last entry that is not zero. A block that stores fewer rows than another is padded with zeros."""
+    used = len(entries)
+    while used and not entries[used - 1, 0] | entries[used - 1, 1]:
+        used -= 1
+    return used
+
+
 @in_place
 def multiply_add(
     matrix: np.ndarray,
@@ -52,10 +61,10 @@ def multiply_add(
             block = first_block
             while edges[block] < tile_stop:
                 entries, places = matrix[block, row], shift - exponents[block, row]
-                stop = min(edges[block + 1], tile_stop)
+                stop, used = min(edges[block + 1], tile_stop), _used_columns(entries)
                 for t in range(max(edges[block], tile_start), stop, WIDE):
                     real = imag = added = zero_pairs()
-                    for column in range(columns):
+                    for column in range(used):
                         i, q = _split(load_pairs(tile[column], t - origin, stop - origin))
                         a, b = entries[column, 0], entries[column, 1]
                         real += a * i - b * q

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fxq_kernels.jit import inlined, kernel
-from fxq_kernels.lanes import WIDTH, load, repeat, store
+from fxq_kernels.jit import in_place, inlined, kernel
 
 U = np.uint64
+TILE = 2048  # words that stay in the cache for all thresholds
 
 
 @kernel
@@ -21,41 +21,37 @@ def to_grid(values: np.ndarray, offset: float, scale: float, limit: float) -> tu
     return words, not broken
 
 
-@kernel
-def count_thresholds(words: np.ndarray, origin: int, shift: int, cells: np.ndarray) -> np.ndarray:
+@in_place
+def count_thresholds(words: np.ndarray, origin: int, shift: int, cells: np.ndarray, indices: np.ndarray) -> None:
     """For each word, the number of thresholds at or below it, without a search or a branch.
 
     Cells of 2^shift words start at `origin` and hold at most one threshold each. A cell's entry, added to a word's
     distance from the origin, carries into the count exactly at that threshold.
     """
-    indices = np.empty(words.size, np.int32)
     low, high, places = np.int32(origin), np.int32(origin + (cells.size << shift) - 1), shift & 31
     for i in range(words.size):  # apart from the look-ups, so that it vectorises
         indices[i] = min(max(words[i], low), high) - low
     for i in range(words.size):
         distance = np.int64(np.uint32(indices[i]))
         indices[i] = (cells[U(distance >> places)] + distance) >> places
-    return indices
 
 
-@kernel
-def compare_thresholds(words: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
+@in_place
+def compare_thresholds(words: np.ndarray, thresholds: np.ndarray, indices: np.ndarray) -> None:
     """The same by comparing with each, which is quicker for a few."""
-    indices = np.empty(words.size, np.int32)
-    for start in range(0, words.size, WIDTH):
-        own, count = load(words, start, words.size), repeat(0)
-        for i in range(thresholds.size):
-            count += own >= thresholds[i]
-        store(indices, start, words.size, count)
-    return indices
+    for start in range(0, words.size, TILE):
+        own, counts = words[start : start + TILE], indices[start : start + TILE]
+        for i in range(own.size):
+            counts[i] = 0
+        for threshold in thresholds:
+            for i in range(own.size):
+                counts[i] += own[i] >= threshold
 
 
-@kernel
-def look_up(table: np.ndarray, indices: np.ndarray) -> np.ndarray:
-    words = np.empty(indices.size, np.int32)
+@in_place
+def look_up(table: np.ndarray, indices: np.ndarray, words: np.ndarray) -> None:
     for i in range(indices.size):
         words[i] = table[np.uint32(indices[i])]
-    return words
 
 
 @inlined
