@@ -33,11 +33,19 @@ def run(
 
     SCENARIO is a TOML file, or the JSON of an earlier run. Options override it, and a comma list sweeps.
     """
+    from fxq.sweeps.workers import Workers
+
+    workers = Workers(jobs, scheduler)
+    click.get_current_context().call_on_close(workers.close)
+    if not by_ap:
+        workers.start_early()
     scenarios = options.scenarios(**settings)
     from fxq.report import results as report
     from fxq.report.sweep_plot import sweeps_words
     from fxq.report.terminal import print_json, progress_bar
-    from fxq.sweeps.sweep import sweep
+    from fxq.scenarios.setup import set_up
+    from fxq.sweeps.finished import FinishedPoints
+    from fxq.sweeps.sweep import sweep_on
 
     if out is not None:
         prepare_file(Path(out) / ("by_ap.toml" if by_ap else "results.toml"), settings["file"])
@@ -48,12 +56,14 @@ def run(
         raise click.UsageError("--drop picks the drop of --by-ap; for the number of drops use --drops.")
     if ap is not None:
         raise click.UsageError("--ap picks the AP that --by-ap draws; for the number of APs use --aps.")
-    with progress_bar("Drops") as progress:
-        results = sweep(scenarios, jobs=jobs, scheduler=scheduler, out=out, progress=progress)
+    setups = [set_up(scenario) for scenario in scenarios]
+    finished = FinishedPoints(out) if out is not None else None
+    with progress_bar("Drops") as progress, workers:
+        results = sweep_on(workers, setups, finished, progress)
         losses = []
         if sweeps_words(scenarios):
             references = list(dict.fromkeys(map(float_reference, scenarios)))
-            floats = sweep(references, jobs=jobs, scheduler=scheduler, out=out, progress=progress)
+            floats = sweep_on(workers, [set_up(reference) for reference in references], finished, progress)
             losses = report.paired_losses(results, [floats[references.index(float_reference(s))] for s in scenarios])
     if out is not None:  # first, since a closed pipe ends the printing
         report.save_results(out, results, losses)

@@ -21,6 +21,7 @@ class Processes:
         from loky import ProcessPoolExecutor
 
         self._executor = ProcessPoolExecutor(count, initializer=_exit_with_parent, initargs=(os.getpid(),))
+        exits.callback(_wait_for_feeders, set(threading.enumerate()))
         exits.callback(self._executor.shutdown, kill_workers=True)
         with ExitStack() as restore:
             if threading.current_thread() is threading.main_thread():
@@ -48,6 +49,13 @@ class Processes:
             return future.result()
         except BrokenExecutor:
             raise FxqError(_KILLED) from None
+
+
+def _wait_for_feeders(earlier: set[threading.Thread]) -> None:
+    """loky does not wait for the thread that feeds its queue, and warns of a leak if Python exits before it ends."""
+    for thread in set(threading.enumerate()) - earlier:
+        if thread.name == "QueueFeederThread":
+            thread.join(timeout=0.2)
 
 
 def _exit_with_parent(parent: int) -> None:

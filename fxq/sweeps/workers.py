@@ -36,11 +36,19 @@ class Workers:
             if self._scheduler is not None:
                 self._pool = Cluster(self._scheduler, exits)
             exits.enter_context(threadpool_limits(1))
-            self._exits = exits.pop_all()
+            self._exits.push(exits.pop_all())
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._exits.close()
+
+    def start_early(self) -> None:
+        """Before entering: processes that were asked for, and have a core each, import fxq while this one does."""
+        if self._jobs and self._jobs > 1 and self._scheduler is None and self._jobs <= _cores():
+            self._start_processes()
 
     def expect(self, tasks: int) -> None:
         """For many tasks, the other processes start at once, and so load their kernels while this one does."""
@@ -60,9 +68,7 @@ class Workers:
         return f"the workers of {self._scheduler} may be busy, compiling or frozen, so see their logs"
 
     def _start_processes(self) -> None:
-        from loky import cpu_count  # it heeds the process's affinity and a container's quota
-
-        self._jobs = self._jobs or cpu_count()
+        self._jobs = self._jobs or _cores()
         if self._jobs > 1:
             self._pool = Processes(self._jobs - 1, self._exits)
 
@@ -84,6 +90,12 @@ class Workers:
         while self._pool and pending:
             self._pool.wait(pending)
             yield from _collect(self._pool, pending)
+
+
+def _cores() -> int:
+    from loky import cpu_count  # it heeds the process's affinity and a container's quota
+
+    return cpu_count()
 
 
 def _collect(pool: Processes | Cluster, pending: dict[Future, Key]) -> Iterator[tuple[Key, Any]]:

@@ -133,6 +133,23 @@ def test_a_containers_quota_limits_the_processes(monkeypatch, tmp_path, quota, o
     assert started == others
 
 
+@pytest.mark.parametrize(("jobs", "others"), [(None, []), (1, []), (4, [3]), (5, [])])
+def test_processes_start_early_only_if_asked_for_and_with_a_core_each(monkeypatch, jobs, others):
+    started, stopped = [], []
+
+    def processes(count, exits):
+        started.append(count)
+        exits.callback(stopped.append, count)
+
+    monkeypatch.setattr("fxq.sweeps.workers._cores", lambda: 4)
+    monkeypatch.setattr("fxq.sweeps.workers.Processes", processes)
+    workers = Workers(jobs)
+    workers.start_early()
+    with workers:
+        assert started == others and not stopped
+    assert stopped == others
+
+
 def test_a_run_says_that_it_waits_only_while_no_result_comes(monkeypatch, caplog):
     def slow_task():
         deadline = time.monotonic() + 60
