@@ -22,7 +22,7 @@ def test_scenarios(name):
     assert scenarios[1].formats["gain"] == fxq.Format(10, 9, rounding="ties-to-even")
 
 
-@pytest.mark.parametrize("name", ["results-v1.json", "results-v1-band.json"])
+@pytest.mark.parametrize("name", ["results-v1.json", "results-v1-band.json", "results-v1-nr.json"])
 def test_results_lose_nothing_and_run_again(name):
     for row in json.loads((STORED / name).read_text()):
         result = from_row(row)

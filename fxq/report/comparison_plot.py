@@ -14,7 +14,7 @@ from fxq.storage.schemes import SCHEMES
 # A family of schemes has a panel and a range of colours.
 _FAMILIES = {
     "Each antenna alone": ("#f2a900", "#e6550d", "#8c2d04", "#c49c94"),
-    "Principal components": ("#56c1e8", "#1f5fd0", "#9e6ad8", "#d6249f"),
+    "Principal components": ("#7a8fa6", "#56c1e8", "#1f5fd0", "#9e6ad8", "#d6249f"),
     "With side information": ("#9acd32", "#1a9641", "#00696b", "#7f7f00"),
 }
 _REFERENCES: dict[str, dict[str, Any]] = {
