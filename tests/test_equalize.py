@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import fxq
+from fxq.emulation.chips import chips_of
 from fxq.emulation.drop import one_drop
 from fxq.emulation.emulator import Emulator
-from fxq.emulation.hardware import hardware_of
 from fxq.emulation.recording import Recording
 from fxq.network.fading import complex_normal
 
@@ -119,7 +119,7 @@ def test_the_chip_is_not_built_anew_for_the_channel_of_each_call(link):
     y, h, _ = link
     chip = fxq.Scenario(memory="8KB", memory_holds="all", coherence_subcarriers=4, max_levels=64, hop_time="20 symbols")
     one_path = np.broadcast_to(h[:1, :, :1], h.shape)
-    built = [hardware_of(Recording(chip, y, each, NOISE).setup) for each in (h, one_path)]
+    built = [chips_of(Recording(chip, y, each, NOISE).setup) for each in (h, one_path)]
     assert built[0] == built[1] and built[0][-1].rows == 2  # though one row would do for one path
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from fxq.emulation.access_point import join_branches
+from fxq.emulation.chips import chips_of, options_of
 from fxq.emulation.drop import Drop
-from fxq.emulation.hardware import hardware_of, options_of
 from fxq.fixedpoint.blocks import DataPath
 from fxq.network.budget import image_budget
 from fxq.rls.fixed import FixedRls
@@ -43,7 +43,7 @@ def _sites(drop: Drop) -> Iterator[Site]:
     budgets = [image_budget(bits, setup.band.image_vectors) for bits in setup.bits_per_vector]
     sites = sites_of(*drop.behind_adc(), budgets, options_of(setup))
     if setup.holds_all:
-        sites = list(map(restrict, sites, hardware_of(setup)))
+        sites = list(map(restrict, sites, chips_of(setup)))
     if not setup.scheme.side_information:
         yield from (sites[index] for index in setup.topology.order)
         return

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from fxq.emulation.chips import chips_of
 from fxq.emulation.drop import Drop
-from fxq.emulation.hardware import hardware_of
 from fxq.errors import FxqError, notice
 from fxq.scenarios.checks import SNR_RANGE
 from fxq.scenarios.scenario import SETTINGS, Scenario
@@ -73,9 +73,9 @@ def _setup_for(scenario: Scenario, channel: np.ndarray, symbols: int) -> Setup:
     if not setup.scheme.planner:
         raise FxqError(f"{scenario.scheme} is a formula and takes no samples; choose a real scheme such as pca-lloyd")
     # A chip is built once, for the scenario's own channels, and not anew for those of each call.
-    hardware = hardware_of(set_up(sized)) if setup.holds_all else None
+    chips = chips_of(set_up(sized)) if setup.holds_all else None
     samples = max(symbols, users // subcarriers + 1) * subcarriers  # a drop has more than users, so a few are repeated
-    return replace(setup, scenario=replace(setup.scenario, samples=samples), hardware=hardware)
+    return replace(setup, scenario=replace(setup.scenario, samples=samples), chips=chips)
 
 
 @cache

@@ -31,7 +31,7 @@ from fxq.storage.schemes import SCHEMES, Scheme
 from fxq.units import parse_duration, parse_frequency, parse_memory, parse_power, parse_symbols
 
 if TYPE_CHECKING:
-    from fxq.storage.ram import Hardware
+    from fxq.storage.ram import Chip
 
 MAX_FLAT_IMAGE = 4096  # vectors that are emulated at once
 _motion = lru_cache(2)(Motion)  # its tables take longer to make than a drop, but are too large for a sweep to keep
@@ -53,7 +53,7 @@ class Setup:
     runs: Band  # of subcarriers that share an entry of the channel file
     file: ChannelFile | None
     file_symbols: int
-    hardware: Sequence["Hardware"] | None = None  # for a worker, which lacks the file to dimension it from
+    chips: Sequence["Chip"] | None = None  # for a worker, which lacks the file to dimension it from
 
     @property
     def geometry(self) -> Geometry:

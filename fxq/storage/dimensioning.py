@@ -11,7 +11,7 @@ from operator import itemgetter
 
 from fxq.network.budget import Bits, image_budget
 from fxq.storage.codes import Code
-from fxq.storage.ram import Coders, Hardware, Requirements, coders_for
+from fxq.storage.ram import Chip, Coders, Requirements, coders_for
 from fxq.storage.site import CodeSize, Site
 
 # Tables of up to 8 levels are always built. Without them a tight budget would go to modulo codes that wrap so often
@@ -21,7 +21,7 @@ Choice = tuple[int, int]  # places in the lists of row counts and of table sizes
 Rank = tuple[float, int]  # the value, and minus the RAM
 
 
-def dimension(full: Hardware, codes: Sequence[Code], memory: Bits, value: Callable[[Hardware], float]) -> Hardware:
+def dimension(full: Chip, codes: Sequence[Code], memory: Bits, value: Callable[[Chip], float]) -> Chip:
     """The hardware within `memory` that has the highest `value`. It has some of the rows and codes of `full`.
 
     Buffers come in few sizes and large steps, so each size is tried. For each, the search moves to the best
@@ -37,12 +37,12 @@ def dimension(full: Hardware, codes: Sequence[Code], memory: Bits, value: Callab
         return coders_for(tuple(within), full.needs.vectors, full.source_width)
 
     @cache
-    def trial(buffers: int, choice: Choice) -> tuple[Rank, Hardware]:
+    def trial(buffers: int, choice: Choice) -> tuple[Rank, Chip]:
         """Of equal values the smaller RAM ranks higher, which also leads away from hardware that does not fit."""
         largest = CodeSize(table_sizes[choice[1]], buffers)
-        hardware = fill(full._replace(rows=row_counts[choice[0]], coders=coders(largest)), memory)
-        worth = value(hardware) if hardware.budget else 0
-        return (worth, -hardware.overhead_bits), hardware
+        chip = fill(full._replace(rows=row_counts[choice[0]], coders=coders(largest)), memory)
+        worth = value(chip) if chip.budget else 0
+        return (worth, -chip.overhead_bits), chip
 
     def rank(buffers: int, choice: Choice) -> Rank:
         return trial(buffers, choice)[0]
@@ -67,19 +67,19 @@ def dimension(full: Hardware, codes: Sequence[Code], memory: Bits, value: Callab
     return best
 
 
-def fill(hardware: Hardware, memory: Bits) -> Hardware:
+def fill(chip: Chip, memory: Bits) -> Chip:
     """With the budget for a vector that the memory leaves, up to what its rows can use. It is 0 if nothing is left."""
-    return hardware._replace(budget=hardware.budget_within(memory))
+    return chip._replace(budget=chip.budget_within(memory))
 
 
-def without_rows(needs: Requirements) -> Hardware:
-    return Hardware(needs, False, 0, coders_for((), 0, 0), Fraction(0))
+def without_rows(needs: Requirements) -> Chip:
+    return Chip(needs, False, 0, coders_for((), 0, 0), Fraction(0))
 
 
-def restrict(site: Site, hardware: Hardware) -> Site:
+def restrict(site: Site, chip: Chip) -> Site:
     """The site of an AP whose plans must run on that hardware."""
-    options = site.options._replace(largest_code=hardware.coders.largest_code, is_blind=hardware.is_blind)
-    return site._replace(rows=hardware.rows, budget=image_budget(hardware.budget, options.vectors), options=options)
+    options = site.options._replace(largest_code=chip.coders.largest_code, is_blind=chip.is_blind)
+    return site._replace(rows=chip.rows, budget=image_budget(chip.budget, options.vectors), options=options)
 
 
 def _octaves(sizes: Iterable[float]) -> list[int]:

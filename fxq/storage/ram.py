@@ -88,7 +88,7 @@ def coders_for(codes: tuple[Code, ...], vectors: int, width: int) -> Coders:
     )
 
 
-class Hardware(NamedTuple):
+class Chip(NamedTuple):
     """An AP that stores up to `rows` components of a vector, in at most `budget` bits together."""
 
     needs: Requirements

@@ -5,9 +5,9 @@ import pytest
 
 import fxq
 from fxq import FxqError, Scenario
+from fxq.emulation.chips import chips_of
 from fxq.emulation.drop import one_drop
 from fxq.emulation.emulator import Emulator
-from fxq.emulation.hardware import hardware_of
 from fxq.hardware.cost.cost import costs_by_ap
 from fxq.storage.schemes import REAL_SCHEMES
 
@@ -33,20 +33,20 @@ def run(**settings):
 )
 def test_every_plan_runs_on_the_hardware(scheme, settings):
     drop = one_drop(scenario(scheme=scheme, seed=5, **settings), 1)
-    plans, built = Emulator(drop).plans, hardware_of(drop.setup)
+    plans, built = Emulator(drop).plans, chips_of(drop.setup)
     assert all(plan.memory.bits for plan in plans.values())
-    for ap, hardware in enumerate(built):
-        memory, coders = plans[ap].memory, hardware.coders
-        assert memory.components <= hardware.rows
-        assert (memory.source == "reconstruction") == hardware.rotates
-        assert hardware.needs.wait * memory.bits <= hardware.sample_bits
+    for ap, chip in enumerate(built):
+        memory, coders = plans[ap].memory, chip.coders
+        assert memory.components <= chip.rows
+        assert (memory.source == "reconstruction") == chip.rotates
+        assert chip.needs.wait * memory.bits <= chip.sample_bits
         assert sum(coder.table_words for coder in {section.coder for section in memory.sections}) <= coders.table_words
         for section in memory.sections:
-            needed = section.coder.buffers(2 * 240, hardware.source_width)
+            needed = section.coder.buffers(2 * 240, chip.source_width)
             assert all(bits <= coders.buffers[name] for name, bits in needed.items())
             assert section.stride == 1 or "reorder buffer" in coders.buffers
         if drop.setup.holds_all:
-            assert hardware.sample_bits + hardware.overhead_bits <= drop.setup.memories[ap]
+            assert chip.sample_bits + chip.overhead_bits <= drop.setup.memories[ap]
 
 
 @pytest.mark.parametrize("memory", [0, 1, 2, 5, 12, 200])
@@ -58,7 +58,7 @@ def test_all_ram_fits_at_any_size(memory, allocation):
 
 def test_bits_to_spare_go_to_no_further_row():
     drop = one_drop(scenario(memory="5KB", snr=-40, **BAND), 0)
-    plans, built = Emulator(drop).plans, hardware_of(drop.setup)
+    plans, built = Emulator(drop).plans, chips_of(drop.setup)
     assert built[-1].rows < 3
     assert all(plan.memory.components <= built[ap].rows for ap, plan in plans.items())
 

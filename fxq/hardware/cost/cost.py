@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
-from fxq.emulation.hardware import hardware_of
+from fxq.emulation.chips import chips_of
 from fxq.errors import FxqError, whole_number
 from fxq.hardware.cost import planner, recursion
 from fxq.hardware.cost.data_path import Stage, stages
@@ -12,7 +12,7 @@ from fxq.hardware.cost.dsp import DEFAULT_DSP, Dsp, read_dsp
 from fxq.scenarios.scenario import Scenario, as_record
 from fxq.scenarios.setup import Setup, set_up
 from fxq.scenarios.stored_results import RESULTS_VERSION
-from fxq.storage.ram import Hardware
+from fxq.storage.ram import Chip
 
 _COMPUTED_TABLES = ("gain", "merge weights")  # by the Γ recursion; the planner loads the others
 _HEADLINE_SETTINGS = ("aps", "antennas", "users", "memory", "memory_holds", "scheme")
@@ -128,34 +128,34 @@ def costs_by_ap(scenario: Scenario, dsp: object = DEFAULT_DSP) -> list[Cost]:
     setup, block = set_up(scenario), read_dsp(dsp)
     if not setup.scheme.planner:
         raise FxqError(f"{scenario.scheme} is a closed form without hardware; choose a real scheme such as pca-lloyd")
-    built, symbol_time = hardware_of(setup), setup.symbol_time
-    paths, vector_rate = [stages(hardware, block) for hardware in built], scenario.subcarriers / symbol_time
+    built, symbol_time = chips_of(setup), setup.symbol_time
+    paths, vector_rate = [stages(chip, block) for chip in built], scenario.subcarriers / symbol_time
     multipliers = [sum(stage.multipliers for stage in path) for path in paths]
     last, most_multipliers = setup.topology.order[-1], max(multipliers)
     symbols_late = setup.planning + setup.hop * (setup.topology.levels[last] - 1)
     latency = symbols_late * symbol_time + built[last].pipeline_clocks / vector_rate
     gamma_wait = recursion.extra_wait(built, setup.topology)
     costs = []
-    for ap, (hardware, memory) in enumerate(zip(built, setup.memories, strict=True)):
-        needs, tables, buffers = hardware.needs, hardware.tables, hardware.buffers
+    for ap, (chip, memory) in enumerate(zip(built, setup.memories, strict=True)):
+        needs, tables, buffers = chip.needs, chip.tables, chip.buffers
         block_rate = needs.blocks / needs.symbols_per_set / symbol_time
-        gamma_rate, planner_steps = setup.gamma_passes * block_rate, planner.flops(hardware, setup.scheme)
+        gamma_rate, planner_steps = setup.gamma_passes * block_rate, planner.flops(chip, setup.scheme)
         set_flops = needs.blocks * sum(planner_steps.values())
-        loaded_bits = sum(bits for table, bits in hardware.entry_bits.items() if table not in _COMPUTED_TABLES)
+        loaded_bits = sum(bits for table, bits in chip.entry_bits.items() if table not in _COMPUTED_TABLES)
         costs.append(
             Cost(
                 ap=ap + 1,
                 level=setup.topology.levels[ap],
-                rows=hardware.rows,
-                bits_per_vector=float(min(hardware.budget, hardware.widest_vector)),
+                rows=chip.rows,
+                bits_per_vector=float(min(chip.budget, chip.widest_vector)),
                 multipliers=multipliers[ap],
                 dsp=block.ports,
                 dsp_family=block.family,
                 dsp_blocks=sum(stage.dsp_blocks for stage in paths[ap]),
                 stages=paths[ap],
-                coder_operations=2.0 * hardware.rows * hardware.coders.operations,
-                ram_bits=hardware.sample_bits + hardware.overhead_bits,
-                sample_bits=hardware.sample_bits,
+                coder_operations=2.0 * chip.rows * chip.coders.operations,
+                ram_bits=chip.sample_bits + chip.overhead_bits,
+                sample_bits=chip.sample_bits,
                 table_bits=sum(tables.values()),
                 working_bits=sum(buffers.values()),
                 memory_bits=int(memory) if memory < math.inf else None,
@@ -163,16 +163,16 @@ def costs_by_ap(scenario: Scenario, dsp: object = DEFAULT_DSP) -> list[Cost]:
                 buffers=buffers,
                 blocks_in_flight=needs.blocks_in_flight,
                 vector_rate=vector_rate,
-                gamma_operations=gamma_rate * recursion.multiplications(hardware),
-                gamma_divisions=gamma_rate * recursion.divisions(hardware),
-                gamma_unit=_gamma_cost(hardware, block, gamma_wait, vector_rate),
+                gamma_operations=gamma_rate * recursion.multiplications(chip),
+                gamma_divisions=gamma_rate * recursion.divisions(chip),
+                gamma_unit=_gamma_cost(chip, block, gamma_wait, vector_rate),
                 planner_steps=planner_steps,
                 planner_operations=block_rate * sum(planner_steps.values()),
                 planner_peak=set_flops / (setup.planning * symbol_time) if setup.planning else None,
                 table_rate=block_rate * loaded_bits,
                 link_rate=link_rate(setup),
                 latency=latency,
-                pipeline_clocks=hardware.pipeline_clocks,
+                pipeline_clocks=chip.pipeline_clocks,
                 most_multipliers=most_multipliers,
                 scenario=setup.scenario,
             )
@@ -184,17 +184,17 @@ def link_rate(setup: Setup) -> float:
     return setup.fronthaul.estimate_rate + setup.gamma_passes * setup.fronthaul.gamma_rate
 
 
-def _gamma_cost(hardware: Hardware, dsp: Dsp, waiting_vectors: int, vector_rate: float) -> GammaCost | None:
-    if not (unit := recursion.gamma_unit(hardware)):
+def _gamma_cost(chip: Chip, dsp: Dsp, waiting_vectors: int, vector_rate: float) -> GammaCost | None:
+    if not (unit := recursion.gamma_unit(chip)):
         return None
     return GammaCost(
         multipliers=unit.multipliers,
         operands=unit.operands,
         dsp_blocks=dsp.blocks_for(unit.multipliers, unit.operands),
         clocks=unit.clocks,
-        keeps_up=unit.period <= hardware.needs.symbols_per_set * hardware.needs.vectors,
+        keeps_up=unit.period <= chip.needs.symbols_per_set * chip.needs.vectors,
         wait=waiting_vectors / vector_rate,
-        added_bits=recursion.added_bits(hardware, unit, waiting_vectors),
+        added_bits=recursion.added_bits(chip, unit, waiting_vectors),
     )
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from fxq.hardware.cost.dsp import Dsp
-from fxq.storage.ram import Hardware
+from fxq.storage.ram import Chip
 
 
 class Stage(NamedTuple):
@@ -17,9 +17,9 @@ class Stage(NamedTuple):
     dsp_blocks: int
 
 
-def stages(hardware: Hardware, dsp: Dsp) -> list[Stage]:
+def stages(chip: Chip, dsp: Dsp) -> list[Stage]:
     """The stages that the AP has, in the order of docs/data-path.md."""
-    needs, formats, rows, users = hardware.needs, hardware.needs.formats, hardware.rows, hardware.needs.users
+    needs, formats, rows, users = chip.needs, chip.needs.formats, chip.rows, chip.needs.users
     reach = 1 << (needs.exponent_bits - 1)
 
     def shifts(least: int, accumulator: int, result: str) -> tuple[int, int]:
@@ -35,12 +35,12 @@ def stages(hardware: Hardware, dsp: Dsp) -> list[Stage]:
         shift = shifts(least, accumulator, result)
         return Stage(name, count, operands, accumulator, shift, dsp.blocks_for(count, operands))
 
-    squares, errors = 2 * rows * hardware.coders.multiplications, (hardware.source_width + 1, hardware.source_width + 1)
+    squares, errors = 2 * rows * chip.coders.multiplications, (chip.source_width + 1, chip.source_width + 1)
     difference = formats.reconstruction.width + 1
     least_scale = formats.reconstruction.fraction - formats.innovation.fraction - reach
     innovation = Stage("innovation", 0, None, difference, shifts(least_scale, difference, "innovation"), 0)
     every = [
-        product("rotation", rows * hardware.rotates, needs.antennas, "basis", "adc", "reconstruction"),
+        product("rotation", rows * chip.rotates, needs.antennas, "basis", "adc", "reconstruction"),
         Stage("encoding", squares, errors, None, None, dsp.blocks_for(squares, errors)),
         product("merge", needs.merges * users, 2 * users, "gain", "estimate", "estimate"),
         product("prediction", rows, users, "channel", "estimate", "reconstruction"),

@@ -8,7 +8,7 @@ from fxq.hardware.cost.data_path import stages
 from fxq.hardware.cost.dsp import Dsp
 from fxq.hardware.cost.recursion import gamma_unit
 from fxq.scenarios.setup import Setup
-from fxq.storage.ram import Hardware
+from fxq.storage.ram import Chip
 
 # What one DSP block is worth: about the proportions in which a Lattice ECP5-5G 85k has the three.
 RAM_BITS_PER_BLOCK = 24 * 1024
@@ -26,12 +26,12 @@ class Price(NamedTuple):
     link_bits: float  # for each vector
 
     @classmethod
-    def of(cls, setup: Setup, hardware: Hardware, dsp: Dsp) -> "Price":
-        products = [(stage, stage.operands) for stage in stages(hardware, dsp) if stage.operands]
-        overhead, link = hardware.overhead_bits, link_rate(setup)
+    def of(cls, setup: Setup, chip: Chip, dsp: Dsp) -> "Price":
+        products = [(stage, stage.operands) for stage in stages(chip, dsp) if stage.operands]
+        overhead, link = chip.overhead_bits, link_rate(setup)
         return cls(
-            dsp_blocks=sum(stage.dsp_blocks for stage, _ in products) + _gamma_blocks(hardware, dsp),
-            ram_bits=hardware.sample_bits + overhead,
+            dsp_blocks=sum(stage.dsp_blocks for stage, _ in products) + _gamma_blocks(chip, dsp),
+            ram_bits=chip.sample_bits + overhead,
             link_rate=link,
             multiplier_cells=sum(stage.multipliers * a * b for stage, (a, b) in products),
             register_bits=overhead,
@@ -52,7 +52,7 @@ class Price(NamedTuple):
         return self._asdict() | {"total": self.total}
 
 
-def _gamma_blocks(hardware: Hardware, dsp: Dsp) -> int:
+def _gamma_blocks(chip: Chip, dsp: Dsp) -> int:
     """The square-root form has no unit of its own, so that of the covariance form stands in."""
-    unit = gamma_unit(hardware._replace(needs=hardware.needs._replace(square_root=False)))
+    unit = gamma_unit(chip._replace(needs=chip.needs._replace(square_root=False)))
     return dsp.blocks_for(unit.multipliers, unit.operands) if unit else 0

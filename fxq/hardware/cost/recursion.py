@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fxq.network.topology import Topology
-from fxq.storage.ram import Hardware
+from fxq.storage.ram import Chip
 
 ALLOWED_SYMBOLS = 4  # for one set of tables. With more multipliers the samples would wait less
 WAIT_MARGIN = 1.03  # a unit's clocks are predicted no closer than this
@@ -17,25 +17,25 @@ WORK_EXPONENT_BITS, QUEUED_GAINS, QUEUED_SUMS = 12, 16, 10  # as in the RTL
 SHORT_CLOCKS, CAST_CLOCKS, RECIPROCAL_CLOCKS, HANDOVER_CLOCKS, OUTPUT_CLOCKS, PATIENCE = 26, 16, 20, 3, 30, 15
 
 
-def multiplications(hardware: Hardware) -> int:
+def multiplications(chip: Chip) -> int:
     """Real ones, each with its addition. A unit row is counted like any other."""
-    users, rows = hardware.needs.users, hardware.rows
+    users, rows = chip.needs.users, chip.rows
     matrix, dot = 4 * users**2, 2 * users  # a complex K × K matrix times a vector; the real part of a dot product
     variance = matrix + dot  # steps 1 to 3
     # Steps 5 to 8. Only one triangle of a covariance is updated.
-    observe = variance + (2 * matrix + 2 * dot + 1 if hardware.needs.square_root else dot + matrix // 2)
+    observe = variance + (2 * matrix + 2 * dot + 1 if chip.needs.square_root else dot + matrix // 2)
 
     def compose(inputs: int) -> int:
         return 8 * users * inputs
 
     merge = users * (3 * observe + matrix + 2 * compose(2 * users))
-    return rows * (variance + observe + compose(rows)) + hardware.needs.merges * merge
+    return rows * (variance + observe + compose(rows)) + chip.needs.merges * merge
 
 
-def divisions(hardware: Hardware) -> int:
+def divisions(chip: Chip) -> int:
     """Reciprocals and square roots."""
-    observations = hardware.rows + 3 * hardware.needs.users * hardware.needs.merges
-    return observations * (3 if hardware.needs.square_root else 1)
+    observations = chip.rows + 3 * chip.needs.users * chip.needs.merges
+    return observations * (3 if chip.needs.square_root else 1)
 
 
 class GammaUnit(NamedTuple):
@@ -49,15 +49,15 @@ class GammaUnit(NamedTuple):
     period: int  # the least time from one set to the next
 
 
-def gamma_unit(hardware: Hardware, multipliers: int | None = None) -> GammaUnit | None:
+def gamma_unit(chip: Chip, multipliers: int | None = None) -> GammaUnit | None:
     """None for the square-root form, which has no RTL. Merges are left out.
 
     By default it has the fewest multipliers that get through a set of tables in time, or as many as can be kept busy.
     """
-    needs, formats = hardware.needs, hardware.needs.formats
+    needs, formats = chip.needs, chip.needs.formats
     if needs.square_root:
         return None
-    users, rows = needs.users, max(hardware.rows, 1)
+    users, rows = needs.users, max(chip.rows, 1)
     interleaved = min(math.ceil(CLOCKS_TO_HIDE / users), MOST_INTERLEAVED, needs.blocks)
     batches = math.ceil(needs.blocks / interleaved)
     transfer = _transfer(users, rows, interleaved)
@@ -89,7 +89,7 @@ def gamma_unit(hardware: Hardware, multipliers: int | None = None) -> GammaUnit 
     return with_engines(min(most_engines, batches))
 
 
-def extra_wait(built: Sequence[Hardware], topology: Topology, multipliers: int | None = None) -> int:
+def extra_wait(built: Sequence[Chip], topology: Topology, multipliers: int | None = None) -> int:
     """The vectors by which the recursion delays the network's estimates, so that every AP's samples wait longer.
 
     Γ sets out with a set's first samples, and takes the links as long as the estimate. Each AP on its way adds its
@@ -105,18 +105,18 @@ def extra_wait(built: Sequence[Hardware], topology: Topology, multipliers: int |
     return math.ceil(WAIT_MARGIN * (done[topology.order[-1]] + behind))
 
 
-def after_wait(hardware: Hardware, vectors: int) -> Hardware:
+def after_wait(chip: Chip, vectors: int) -> Chip:
     """The same AP, with room for samples that wait so much longer."""
-    needs = hardware.needs
+    needs = chip.needs
     unit = needs.vectors if needs.is_uneven else 1
-    return hardware._replace(needs=needs._replace(waiting=needs.waiting + unit * math.ceil(vectors / unit)))
+    return chip._replace(needs=needs._replace(waiting=needs.waiting + unit * math.ceil(vectors / unit)))
 
 
-def added_bits(hardware: Hardware, unit: GammaUnit, wait: int) -> int:
+def added_bits(chip: Chip, unit: GammaUnit, wait: int) -> int:
     """About the RAM that fxq_ap_core has beyond the AP's own count, if its samples wait so much longer."""
-    needs, entry, later = hardware.needs, hardware.entry_bits, after_wait(hardware, wait)
-    formats, users, rows = needs.formats, needs.users, hardware.rows
-    waiting = later.sample_bits + later.overhead_bits - hardware.sample_bits - hardware.overhead_bits
+    needs, entry, later = chip.needs, chip.entry_bits, after_wait(chip, wait)
+    formats, users, rows = needs.formats, needs.users, chip.rows
+    waiting = later.sample_bits + later.overhead_bits - chip.sample_bits - chip.overhead_bits
     early_gains = (needs._replace(waiting=wait).blocks_in_flight - needs.blocks + QUEUED_GAINS) * entry.get("gain", 0)
     second_channel = later.needs.blocks_in_flight * entry.get("channel", 0)
     block_ends = needs.vectors

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from importlib.resources import files
 
 from fxq.emulation.access_point import AccessPoint
-from fxq.emulation.hardware import hardware_of
+from fxq.emulation.chips import chips_of
 from fxq.hardware.cost.recursion import gamma_unit
 from fxq.hardware.export.constants import as_vector
 from fxq.hardware.export.folder import ap_folder
@@ -50,7 +50,7 @@ def _test_bench(setup: Setup, modules: Modules, stations: Stations, level_counts
     """An AP is linked to its sender if it has just one, and that is exported. The others read their inputs' files."""
     children, count = setup.topology.children, len(stations)
     senders = {ap: children[ap][0] for ap in stations if len(children[ap]) == 1 and children[ap][0] in stations}
-    units = [gamma_unit(hardware_of(setup)[index]) for index in stations]
+    units = [gamma_unit(chips_of(setup)[index]) for index in stations]
     longest_silence = max(unit.latency if unit else 0 for unit in units)
     link_bits = 2 * setup.users * setup.formats.estimate.width + 3 + 2 * setup.formats.gamma.width + 1 + 2
     lines = ["module fxq_tb;", "  wire clock, reset, started;", f"  wire [{count - 1}:0] loaded, busy, done, failed;"]

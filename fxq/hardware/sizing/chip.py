@@ -9,13 +9,13 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from fxq.emulation.hardware import hardware_of
+from fxq.emulation.chips import chips_of
 from fxq.fixedpoint.signals import Formats, at_width
 from fxq.hardware.cost.dsp import Dsp
 from fxq.hardware.cost.price import Price
 from fxq.scenarios.setup import Setup
 from fxq.storage.plan import adc_code
-from fxq.storage.ram import Coders, Hardware, Requirements, coders_for
+from fxq.storage.ram import Chip, Coders, Requirements, coders_for
 
 TABLE_SIGNALS = ("basis", "channel", "gain")
 TYPICAL_TABLE_BITS = 14
@@ -27,15 +27,15 @@ def typical_formats(wide: Formats) -> Formats:
     return replace(wide, **tables)
 
 
-def refitted(hardware: Hardware, setup: Setup) -> Hardware:
+def refitted(chip: Chip, setup: Setup) -> Chip:
     """The same AP in the formats of that setup. If it kept its ADC words, it still does."""
 
     def adc_coders(needs: Requirements) -> Coders:
         adc = needs.formats.adc
         return coders_for((adc_code(adc, setup.scenario.adc_bits),), needs.vectors, adc.width)
 
-    changed = hardware._replace(needs=hardware.needs._replace(formats=setup.formats))
-    if hardware.coders != adc_coders(hardware.needs):
+    changed = chip._replace(needs=chip.needs._replace(formats=setup.formats))
+    if chip.coders != adc_coders(chip.needs):
         return changed
     changed = changed._replace(coders=adc_coders(changed.needs))
     return changed._replace(budget=Fraction(changed.widest_vector))
@@ -43,14 +43,14 @@ def refitted(hardware: Hardware, setup: Setup) -> Hardware:
 
 def pricing(setups: Sequence[Setup], dsp: Dsp) -> Callable[[Formats], Price]:
     """What any formats cost in a chip that can be each AP of each setup."""
-    prices = [(Price.of(setup, hardware, dsp), setup, hardware) for setup in setups for hardware in hardware_of(setup)]
+    prices = [(Price.of(setup, chip, dsp), setup, chip) for setup in setups for chip in chips_of(setup)]
     # The APs that need most of anything now are taken to do so with other formats too.
     places = {max(range(len(prices)), key=lambda ap: prices[ap][0][figure]) for figure in range(len(Price._fields))}
     largest = [prices[place][1:] for place in places]
 
     @cache
     def price(formats: Formats) -> Price:
-        changed = [(replace(setup, formats=formats), hardware) for setup, hardware in largest]
-        return Price.of_any(Price.of(setup, refitted(hardware, setup), dsp) for setup, hardware in changed)
+        changed = [(replace(setup, formats=formats), chip) for setup, chip in largest]
+        return Price.of_any(Price.of(setup, refitted(chip, setup), dsp) for setup, chip in changed)
 
     return price

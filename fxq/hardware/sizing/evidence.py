@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fxq.emulation.hardware import hardware_of
+from fxq.emulation.chips import chips_of
 from fxq.errors import FxqError
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import MIN_WIDTH, Formats
@@ -55,7 +55,7 @@ def with_evidence(
         pinned=list(search.pinned),
         is_minimal=search.is_minimal(formats, trials),
         positive_drops=confirmed.positive_drops,
-        cost=Price.of_any(Price.of(setup, hardware, dsp) for setup in setups for hardware in hardware_of(setup)),
+        cost=Price.of_any(Price.of(setup, chip, dsp) for setup in setups for chip in chips_of(setup)),
         default_cost=search.price(search.wide),
         hardware=[cost(points[place].scenario, dsp=dsp.family or dsp.ports) for place in places],
         ranges=signal_ranges(meter, search.wide, [trial.pilot for trial in trials]),

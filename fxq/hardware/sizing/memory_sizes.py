@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from fxq.emulation.hardware import unmet_merge_bits
+from fxq.emulation.chips import unmet_merge_bits
 from fxq.scenarios.scenario import Scenario
 from fxq.scenarios.setup import set_up
 from fxq.units import format_memory, parse_memory

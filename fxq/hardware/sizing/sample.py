@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from fxq.emulation.hardware import hardware_of
+from fxq.emulation.chips import chips_of
 from fxq.fixedpoint.signals import Formats
 from fxq.hardware.sizing.chip import refitted
 from fxq.scenarios.scenario import Scenario, float_reference
@@ -74,7 +74,7 @@ class Sample(NamedTuple):
         setup = set_up(replace(scenario, arithmetic=arithmetic, seed=seed))
         if self.chip is None:
             return setup
-        return replace(setup, hardware=[refitted(hardware, setup) for hardware in hardware_of(set_up(self.chip))])
+        return replace(setup, chips=[refitted(chip, setup) for chip in chips_of(set_up(self.chip))])
 
 
 def with_formats(scenario: Scenario, formats: Formats | None) -> Scenario:

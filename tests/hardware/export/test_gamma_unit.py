@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from fxq import Scenario
-from fxq.emulation.hardware import hardware_of
+from fxq.emulation.chips import chips_of
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.modes import OVERFLOWS, ROUNDINGS
 from fxq.fixedpoint.signals import Formats
@@ -162,7 +162,7 @@ def test_a_lost_entry_is_flagged_and_spoils_one_block(run_unit, entry):
 def test_the_cost_model_predicts_the_clocks(run_unit, users, rows, count, multipliers):
     band = {"subcarriers": 12 * count, "coherence_subcarriers": 12, "formats": {"work": "Q1.5", "gamma": "Q2.6"}}
     setup = set_up(Scenario(aps=1, antennas=rows, users=users, packing="whole-bit", **band))
-    unit, chance = gamma_unit(hardware_of(setup)[0], multipliers), random.Random(0)
+    unit, chance = gamma_unit(chips_of(setup)[0], multipliers), random.Random(0)
     blocks = [random_block(chance, setup.formats, users, rows, 8) for _ in range(count)]
     outputs = run_unit(setup.formats, blocks, 8, multipliers, unit.interleaved)
     assert_exact(outputs, setup.formats, blocks, 8)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import fxq
-from fxq.emulation.hardware import hardware_of
+from fxq.emulation.chips import chips_of
 from fxq.hardware.cost.recursion import added_bits, extra_wait, gamma_unit
 from fxq.hardware.export.rtl import design_sources
 from fxq.scenarios.setup import set_up
@@ -53,7 +53,7 @@ def test_yosys_finds_the_gamma_unit_that_was_counted(tool):
     )
     multipliers, ram_bits = synthesise(tool, scenario, "fxq_ap_core")
     setup, cost = set_up(scenario), fxq.cost(scenario, ap=4)
-    built = hardware_of(setup)
+    built = chips_of(setup)
     unit = gamma_unit(built[3])
     assert multipliers == cost.multipliers + unit.multipliers > cost.multipliers + 4
     assert ram_bits == pytest.approx(cost.ram_bits + added_bits(built[3], unit, extra_wait(built, setup.topology)), 0.1)

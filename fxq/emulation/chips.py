@@ -16,7 +16,7 @@ from fxq.scenarios.setup import Setup, set_up
 from fxq.storage.codes import Code
 from fxq.storage.dimensioning import dimension, fill, restrict, without_rows
 from fxq.storage.plan import adc_code
-from fxq.storage.ram import Hardware, Requirements, coders_for
+from fxq.storage.ram import Chip, Requirements, coders_for
 from fxq.storage.site import CodeSize, Options, Site, sites_of
 from fxq.theory import model
 from fxq.theory.principal import principal_components
@@ -35,16 +35,16 @@ def options_of(setup: Setup) -> Options:
     return Options(setup.formats, setup.band, *coding, CodeSize(), scenario.adc_bits, *knowledge)
 
 
-def hardware_of(setup: Setup) -> Sequence[Hardware]:
+def chips_of(setup: Setup) -> Sequence[Chip]:
     """For a real scheme. It does not depend on the seed or on the number of drops."""
-    if setup.hardware is not None:
-        return setup.hardware
+    if setup.chips is not None:
+        return setup.chips
     scenario = replace(setup.scenario, seed=0, drops=1, arithmetic="fixed")
-    return _hardware(scenario, setup.file and setup.file.digest, setup.scheme)
+    return _chips(scenario, setup.file and setup.file.digest, setup.scheme)
 
 
 @lru_cache(32)
-def _hardware(scenario: Scenario, *contents: object) -> list[Hardware]:
+def _chips(scenario: Scenario, *contents: object) -> list[Chip]:
     """The `contents` tell the cache when a file or a scheme has changed under its name."""
     setup = set_up(scenario)
     if needed := unmet_merge_bits(setup):
@@ -93,7 +93,7 @@ class _Builder:
     def __init__(self, setup: Setup) -> None:
         self.setup, self.planner = setup, setup.scheme.load()
 
-    def build(self, needs: Requirements, budget: Bits, memory: Bits, upstream: int) -> Hardware:
+    def build(self, needs: Requirements, budget: Bits, memory: Bits, upstream: int) -> Chip:
         """`budget` is the paper's for a vector, and `upstream` counts the APs whose estimates reach this one."""
         is_charged = self.setup.holds_all and memory < math.inf
         adc_words = self._with_codes(needs, False, [adc_code(needs.formats.adc, self.setup.scenario.adc_bits)], budget)
@@ -113,10 +113,10 @@ class _Builder:
                 return blind
         return best
 
-    def _with_codes(self, needs: Requirements, rotates: bool, codes: Sequence[Code], budget: Bits) -> Hardware:
+    def _with_codes(self, needs: Requirements, rotates: bool, codes: Sequence[Code], budget: Bits) -> Chip:
         rows = min(needs.antennas, needs.users) if rotates else needs.antennas
         coders = coders_for(tuple(codes), needs.vectors, needs.source_width(rotates))
-        return Hardware(needs, rotates, rows, coders, budget)
+        return Chip(needs, rotates, rows, coders, budget)
 
     def _within_reach(self, budget: Bits) -> list[Code]:
         """The scheme's codes that one cell could pay for."""
@@ -131,15 +131,15 @@ class _Builder:
         site = self._site(channel)._replace(gamma=np.eye(self.setup.users, dtype=complex)[None])
         return list(dict.fromkeys(filter(None, self.planner(site).codes)))
 
-    def _information(self, upstream: int) -> Callable[[Hardware], float]:
+    def _information(self, upstream: int) -> Callable[[Chip], float]:
         """What an AP with some hardware adds to all that the others know, as a mean over the typical channels."""
         site, others = self._typical
         identity = np.eye(self.setup.users)
         site = site._replace(gamma=np.linalg.inv(identity + others * upstream / max(self.setup.aps - 1, 1)))
         unknown = np.linalg.inv(identity + others)
 
-        def information(hardware: Hardware) -> float:
-            rows = self.planner(restrict(site, hardware)).whitened()
+        def information(chip: Chip) -> float:
+            rows = self.planner(restrict(site, chip)).whitened()
             return float(np.linalg.slogdet(np.eye(rows.shape[1]) + rows @ unknown @ rows.conj().mT)[1].mean())
 
         return information
