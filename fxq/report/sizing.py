@@ -184,7 +184,8 @@ def _print_results(title: str, results: list[Result], memories: Columns) -> None
     differing = settings.varying([replace(result.scenario, memory="inf") for result in results])
     columns = _settings_columns([result.scenario for result in results], differing) | memories
     columns["SE"] = [f"{result.se:.3f} ± {result.se_stderr:.3f}" for result in results]
-    columns["unlimited"] = [f"{result.se_unlimited:.3f}" for result in results]
+    has_qam = any(result.evm is not None for result in results)
+    columns["unlimited, Gaussian" if has_qam else "unlimited"] = [f"{result.se_unlimited:.3f}" for result in results]
     if any(result.evm for result in results):
         columns["EVM"] = [f"{result.evm:.2%}" if result.evm else "-" for result in results]
     print_table(title, list(columns), zip(*columns.values(), strict=True))
