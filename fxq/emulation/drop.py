@@ -15,6 +15,7 @@ from fxq.scenarios.setup import Setup, set_up
 from fxq.storage.site import gain_control
 from fxq.theory.principal import Components, principal_components, row_powers
 from fxq_kernels.front_end import digitize, gaussians
+from fxq_kernels.lanes import aligned_empty
 
 
 class Drop:
@@ -83,7 +84,7 @@ class Drop:
             if mid_rise:  # it clips by design, so that is no overflow
                 words = mid_rise.convert(received * gains[ap].T.repeat(2 * np.diff(edges), axis=1))
                 return path.count("adc", words.reshape(len(words), -1, 2), 0)
-            adc, words = path.formats.adc, np.empty(received.shape, np.int32)
+            adc, words = path.formats.adc, aligned_empty(received.shape, np.int32)
             overflows = digitize(received, gains[ap], edges, adc.fraction, adc.rule, words)
             return path.count("adc", words.reshape(len(words), -1, 2), overflows)
 

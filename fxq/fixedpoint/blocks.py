@@ -10,6 +10,7 @@ import numpy as np
 
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import Formats
+from fxq_kernels.lanes import aligned_empty
 from fxq_kernels.products import SCRATCH_LENGTH, multiply_add, subtract
 from fxq_kernels.rounding import Rule, cast_floats
 from fxq_kernels.scaled import rows_from_floats
@@ -87,9 +88,9 @@ class DataPath:
     ) -> np.ndarray:
         """plus + matrix @ samples, rounded once. `samples` are in the source's format and `plus` in the target's."""
         if len(self._scratch) < len(samples):
-            self._scratch = np.empty((len(samples), SCRATCH_LENGTH, 2), np.int32)
-        out, cast = np.empty((matrix.exponents.shape[1], samples.shape[1], 2), np.int32), self._cast(source, target)
-        overflows = multiply_add(*matrix, edges, samples, plus, *cast, out, self._scratch)
+            self._scratch = aligned_empty((len(samples), SCRATCH_LENGTH, 2), np.int32)
+        out = aligned_empty((matrix.exponents.shape[1], samples.shape[1], 2), np.int32)
+        overflows = multiply_add(*matrix, edges, samples, plus, *self._cast(source, target), out, self._scratch)
         return self.count(target, out, overflows)
 
     def rescale(
@@ -102,7 +103,7 @@ class DataPath:
         minus: np.ndarray = _NOTHING,
     ) -> np.ndarray:
         """(samples - minus) / 2^scales, with a scale for each (block, row), rounded once."""
-        out, cast = np.empty(samples.shape, np.int32), self._cast(source, target)
+        out, cast = aligned_empty(samples.shape, np.int32), self._cast(source, target)
         overflows = subtract(samples, minus, scales, edges, *cast, out)
         return self.count(target, out, overflows)
 

@@ -4,15 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fxq_kernels.front_end import fill_normal
+
 SPREAD = np.deg2rad(15)
 AT_ONCE = 1 << 15  # entries of the channels, which stay in the cache
 REACH = 5.5  # standard deviations, beyond which a Gaussian and its transform are under 1e-6
 
 
 def complex_normal(rng: np.random.Generator, *shape: int) -> np.ndarray:
-    reals = rng.standard_normal((*shape, 2))
-    reals *= np.sqrt(0.5)
-    return reals.view(complex)[..., 0]
+    draws = np.empty(shape, complex)
+    fill_normal(rng, np.sqrt(0.5), draws.reshape(-1).view(float))
+    return draws
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,14 +27,14 @@ class BlockFloatCoder(Coder):
     def layout(self, count: int) -> list[Run]:
         return [Run(256, -(-count // REALS) * (1 + 3 * self.width))]
 
-    def encode(self, words: np.ndarray) -> Digits:
-        return [compress(in_rows(words >> self.shift, REALS), self.width).reshape(-1)]
+    def encode_into(self, words: np.ndarray, digits: Digits) -> None:
+        digits[0][:] = compress(in_rows(words >> self.shift, REALS), self.width).reshape(-1)
 
-    def decode(self, digits: Digits, count: int, prediction: np.ndarray | None = None) -> np.ndarray:
+    def decode_into(self, digits: Digits, words: np.ndarray, prediction: np.ndarray | None) -> None:
         exponents, mantissas = expand(digits[0].reshape(-1, 1 + 3 * self.width), self.width)
         # The middle of the step: mantissas are floors, and their bias would add up over the antennas.
-        words = ((2 * mantissas + 1) << (exponents[:, None] + self.shift)) >> 1
-        return words.reshape(-1)[:count].astype(np.int32)
+        middles = ((2 * mantissas + 1) << (exponents[:, None] + self.shift)) >> 1
+        words[:] = middles.reshape(-1)[: words.size]
 
     @property
     def span(self) -> int:

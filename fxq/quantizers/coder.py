@@ -44,12 +44,22 @@ class Coder(ABC):
         """The runs that `count` words become."""
 
     @abstractmethod
-    def encode(self, words: np.ndarray) -> Digits:
-        """One int32 array for each run."""
+    def encode_into(self, words: np.ndarray, digits: Digits) -> None:
+        """Fill in one int32 array for each run."""
 
     @abstractmethod
+    def decode_into(self, digits: Digits, words: np.ndarray, prediction: np.ndarray | None) -> None:
+        """Fill in the reconstructed words. Only modulo coders need the reader's prediction of them."""
+
+    def encode(self, words: np.ndarray) -> Digits:
+        digits = [np.empty(run.length, np.int32) for run in self.layout(words.size)]
+        self.encode_into(words, digits)
+        return digits
+
     def decode(self, digits: Digits, count: int, prediction: np.ndarray | None = None) -> np.ndarray:
-        """The `count` reconstructed words. Only modulo coders need the reader's prediction of them."""
+        words = np.empty(count, np.int32)
+        self.decode_into(digits, words, prediction)
+        return words
 
     def bits(self, count: int) -> int:
         return total_bits(self.layout(count))

@@ -62,16 +62,16 @@ class CustomCoder(Coder):
         """Hardware is taken to hold it as a table, like a built-in quantizer of its dimension."""
         return 2 * self.size * max(self.dimension, 2)
 
-    def encode(self, words: np.ndarray) -> Digits:
+    def encode_into(self, words: np.ndarray, digits: Digits) -> None:
         vectors = in_rows(words, self.dimension) * self.format.step
         indices = self._call(self.quantizer.encode, vectors if self.dimension > 1 else vectors[:, 0], len(vectors))
         if indices.dtype.kind not in "biu" or indices.min() < 0 or indices.max() >= self.size:
             raise FxqError(f"{self._name}.encode must give integers from 0 to {self.size - 1}; clip and convert them")
-        return [indices.astype(np.int32)]
+        digits[0][:] = indices
 
-    def decode(self, digits: Digits, count: int, prediction: np.ndarray | None = None) -> np.ndarray:
+    def decode_into(self, digits: Digits, words: np.ndarray, prediction: np.ndarray | None) -> None:
         corrected = (self._decoded(digits) - self.offset) * self.scale
-        return table_words(corrected.reshape(-1)[:count], self.format)
+        words[:] = table_words(corrected.reshape(-1)[: words.size], self.format)
 
     def _decoded(self, digits: Digits) -> np.ndarray:
         """As the quantizer gives them, in a row for each index."""

@@ -31,18 +31,18 @@ class VectorCoder(Coder):
         size, dimension = self.codebook.shape
         return [Run(size, -(-count // dimension))]
 
-    def encode(self, words: np.ndarray) -> Digits:
+    def encode_into(self, words: np.ndarray, digits: Digits) -> None:
         size, dimension = self.codebook.shape
-        vectors = in_rows(words, dimension)
+        vectors, (indices,) = in_rows(words, dimension), digits
         if dimension != 4 or size <= 2 * NEIGHBOURS:
-            return [search_all(vectors, self._columns)]
-        indices = search_near(vectors, self.codebook, *self._neighbourhoods)
+            indices[:] = search_all(vectors, self._columns)
+            return
+        indices[:] = search_near(vectors, self.codebook, *self._neighbourhoods)
         unsure = indices < 0
         indices[unsure] = search_all(vectors[unsure], self._columns)
-        return [indices]
 
-    def decode(self, digits: Digits, count: int, prediction: np.ndarray | None = None) -> np.ndarray:
-        return self.codebook.take(digits[0], axis=0).reshape(-1)[:count]
+    def decode_into(self, digits: Digits, words: np.ndarray, prediction: np.ndarray | None) -> None:
+        words[:] = self.codebook.take(digits[0], axis=0).reshape(-1)[: words.size]
 
     @property
     def span(self) -> int:

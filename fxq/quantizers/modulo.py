@@ -23,13 +23,13 @@ class ModuloCoder(Coder):
     def layout(self, count: int) -> list[Run]:
         return [Run(self.modulus, count)]
 
-    def encode(self, words: np.ndarray) -> Digits:
-        return [fold(words, self.shift, self.modulus)]
+    def encode_into(self, words: np.ndarray, digits: Digits) -> None:
+        fold(words, self.shift, self.modulus, digits[0])
 
-    def decode(self, digits: Digits, count: int, prediction: np.ndarray | None = None) -> np.ndarray:
+    def decode_into(self, digits: Digits, words: np.ndarray, prediction: np.ndarray | None) -> None:
         if prediction is None:
             raise TypeError("a modulo coder decodes against a prediction")
-        return unfold(digits[0], prediction, self.shift, self.modulus)
+        unfold(digits[0], prediction, self.shift, self.modulus, words)
 
     @property
     def period(self) -> int:
@@ -54,12 +54,12 @@ class ModuloTrellisCoder(ModuloCoder):
     def layout(self, count: int) -> list[Run]:
         return [Run(2, path_length(count, self.pace)), Run(self.modulus // 4, count)]
 
-    def encode(self, words: np.ndarray) -> Digits:
+    def encode_into(self, words: np.ndarray, digits: Digits) -> None:
         path, chosen = best_path(*nearest_multiples(words, self.shift), self.states, self.pace)
-        return [path, chosen % (self.modulus // 4)]
+        digits[0][:], digits[1][:] = path, chosen % (self.modulus // 4)
 
-    def decode(self, digits: Digits, count: int, prediction: np.ndarray | None = None) -> np.ndarray:
-        return super().decode([level_numbers(digits, self.states, self.pace)], count, prediction)
+    def decode_into(self, digits: Digits, words: np.ndarray, prediction: np.ndarray | None) -> None:
+        super().decode_into([level_numbers(digits, self.states, self.pace)], words, prediction)
 
     @property
     def operations(self) -> float:

@@ -14,6 +14,8 @@ import numpy as np
 from fxq.errors import FxqError
 from fxq_kernels import packing
 
+_NO_DIGITS = np.zeros(0, np.int32)
+
 
 class Run(NamedTuple):
     """`length` digits, each from 0 to radix - 1."""
@@ -42,7 +44,7 @@ def word_shape(radix: int) -> tuple[int, int]:
 
 def pack(runs: Sequence[Run], digits: Sequence[np.ndarray]) -> bytes:
     """The runs one after another, with zero bits to fill the last byte."""
-    return Packer([runs]).pack(digits)
+    return Packer([runs]).pack(np.concatenate([_NO_DIGITS, *digits], dtype=np.int32))
 
 
 def unpack(runs: Sequence[Run], data: bytes) -> list[np.ndarray]:
@@ -67,20 +69,23 @@ class Packer:
         self._table = np.array(rows, np.int64).reshape(-1, 5)
         self._starts = [0, *accumulate(rows[1::5])]  # of each run's digits
 
-    def pack(self, digits: Sequence[np.ndarray]) -> bytes:
+    def room(self) -> tuple[np.ndarray, list[np.ndarray]]:
+        """For the digits of all runs, one after another; and each run's part of it."""
+        stream = np.empty(self._starts[-1], np.int32)
+        return stream, [stream[start:stop] for start, stop in pairwise(self._starts)]
+
+    def pack(self, stream: np.ndarray) -> bytes:
         image = np.zeros(self.size // 4 + 2, np.uint32)
-        if digits:
-            stream = np.concatenate(digits, dtype=np.int32) if len(digits) > 1 else digits[0]
-            packing.pack(self._table, stream, image, np.empty(packing.TILE, np.int64))
+        packing.pack(self._table, stream, image, np.empty(packing.SCRATCH, np.int32))
         return image.astype(">u4").tobytes()[: self.size]
 
     def unpack(self, data: bytes) -> list[np.ndarray]:
         if len(data) != self.size:
             raise FxqError(f"the bitstream has {len(data)} bytes and should have {self.size}; pass it whole")
         image = np.frombuffer(data + bytes(8 - self.size % 4), ">u4").astype(np.uint32)
-        digits = np.empty(self._starts[-1], np.int32)
-        packing.unpack(self._table, digits, image, np.empty(2 * packing.TILE, np.uint32))
-        return [digits[start:stop] for start, stop in pairwise(self._starts)]
+        stream, digits = self.room()
+        packing.unpack(self._table, stream, image, np.zeros(packing.SCRATCH))
+        return digits
 
 
 @lru_cache(4096)

@@ -26,20 +26,17 @@ class ScalarCoder(Coder):
     def layout(self, count: int) -> list[Run]:
         return [Run(self.levels.size, count)]
 
-    def encode(self, words: np.ndarray) -> Digits:
-        indices = np.empty(words.size, np.int32)
+    def encode_into(self, words: np.ndarray, digits: Digits) -> None:
+        (indices,) = digits
         if self.levels.size <= FEW_LEVELS:
             compare_thresholds(words, self._thresholds, indices)
         elif self._cells:
             count_thresholds(words, *self._cells, indices)
         else:
             indices[:] = self._thresholds.searchsorted(words, side="right")
-        return [indices]
 
-    def decode(self, digits: Digits, count: int, prediction: np.ndarray | None = None) -> np.ndarray:
-        words = np.empty(digits[0].size, np.int32)
+    def decode_into(self, digits: Digits, words: np.ndarray, prediction: np.ndarray | None) -> None:
         look_up(self.levels, digits[0], words)
-        return words
 
     @property
     def operations(self) -> float:

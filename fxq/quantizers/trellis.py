@@ -55,11 +55,11 @@ class TrellisCoder(Coder):
     def layout(self, count: int) -> list[Run]:
         return [Run(2, path_length(count, self.pace)), Run(self.levels.size // 4, count)]
 
-    def encode(self, words: np.ndarray) -> Digits:
-        return best_path(*nearest_levels(words, self.levels), self.states, self.pace)
+    def encode_into(self, words: np.ndarray, digits: Digits) -> None:
+        digits[0][:], digits[1][:] = best_path(*nearest_levels(words, self.levels), self.states, self.pace)
 
-    def decode(self, digits: Digits, count: int, prediction: np.ndarray | None = None) -> np.ndarray:
-        return self.levels.take(level_numbers(digits, self.states, self.pace))
+    def decode_into(self, digits: Digits, words: np.ndarray, prediction: np.ndarray | None) -> None:
+        words[:] = self.levels.take(level_numbers(digits, self.states, self.pace))
 
     @property
     def operations(self) -> float:

@@ -17,9 +17,9 @@ class WordCoder(Coder):
     def layout(self, count: int) -> list[Run]:
         return [Run(1 << self.width, count)]
 
-    def encode(self, words: np.ndarray) -> Digits:
-        return [words & ((1 << self.width) - 1)]
+    def encode_into(self, words: np.ndarray, digits: Digits) -> None:
+        np.bitwise_and(words, (1 << self.width) - 1, out=digits[0])
 
-    def decode(self, digits: Digits, count: int, prediction: np.ndarray | None = None) -> np.ndarray:
+    def decode_into(self, digits: Digits, words: np.ndarray, prediction: np.ndarray | None) -> None:
         spare = 32 - self.width
-        return digits[0] << spare >> spare
+        np.right_shift(digits[0] << spare, spare, out=words)

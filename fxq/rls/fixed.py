@@ -10,6 +10,7 @@ from fxq.fixedpoint.bounds import Bounds
 from fxq.network.band import Band
 from fxq.rls.definite import is_positive_definite
 from fxq_kernels import recursion
+from fxq_kernels.lanes import aligned_empty
 from fxq_kernels.rounding import cast_floats
 
 
@@ -119,4 +120,4 @@ class FixedRls:
         return self.square_root, -gamma.fraction, gamma.rule, word_of(path.formats.work)
 
     def _scratch(self, inputs: int) -> np.ndarray:
-        return np.empty((recursion.SCRATCH_ROWS, 2 * self.users * max(inputs, self.users)), np.int64)
+        return aligned_empty((recursion.SCRATCH_ROWS, 2 * self.users * max(inputs, self.users)), np.int64)

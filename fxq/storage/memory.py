@@ -76,26 +76,20 @@ class Memory:
         self._is_in_rows = band.blocks == band.images and not self._is_shuffled
         counts = [section.words for section in sections]
         self._starts, self._words = self._place_in_stream(counts)
-        self.needs_prediction = False
+        self.needs_prediction = any(section.coder.period for section in sections)
         self._runs: list[packing.Run] = []
         self._parts: list[_Part] = []
         covered: dict[Callable[..., Trailer], list[_Part]] = {}
-        for section, start, count in zip(sections, self._starts.tolist(), counts, strict=True):
-            part = self._add_section(section.coder, start, count)
-            if make_trailer := section.coder.trailer:
-                covered.setdefault(make_trailer, []).append(part)
+        for (coder, _, _, _), start, count in zip(sections, self._starts.tolist(), counts, strict=True):
+            first_run = len(self._runs)
+            self._runs += _layout(coder, count)
+            self._parts.append(part := (coder, start, start + count, first_run, len(self._runs)))
+            if coder.trailer:
+                covered.setdefault(coder.trailer, []).append(part)
         self._covers = [self._add_trailer(make_trailer, parts) for make_trailer, parts in covered.items()]
         self.trailers = [cover.trailer for cover in self._covers]
         self._packer = packing.Packer(self._runs_by_image())
         self.bits = max(self._packer.bits)  # of the largest image, without the padding of its last byte
-
-    def _add_section(self, coder: Coder, start: int, words: int) -> _Part:
-        first_run = len(self._runs)
-        self._runs += _layout(coder, words)
-        self.needs_prediction |= coder.period is not None
-        part = coder, start, start + words, first_run, len(self._runs)
-        self._parts.append(part)
-        return part
 
     def _place_in_stream(self, counts: list[int]) -> tuple[np.ndarray, int]:
         """The first word of each section, and the length of the stream."""
@@ -151,13 +145,14 @@ class Memory:
 
     def write(self, components: np.ndarray) -> bytes:
         stream = self._gather(components)
-        digits: list[np.ndarray] = []
-        for coder, start, stop, _, _ in self._parts:
-            digits += coder.encode(stream[start:stop])
+        all_digits, digits = self._packer.room()
+        for coder, start, stop, first_run, last_run in self._parts:
+            coder.encode_into(stream[start:stop], digits[first_run:last_run])
         for cover in self._covers:
             levels = self._decoded(cover.parts, digits, stream)  # a word is the best prediction of its own level
-            digits += cover.trailer.encode(levels[cover.places])
-        return self._packer.pack(digits)
+            for run, values in zip(digits[cover.runs], cover.trailer.encode(levels[cover.places]), strict=True):
+                run[:] = values
+        return self._packer.pack(all_digits)
 
     def read(self, path: DataPath, image: bytes, prediction: np.ndarray | None = None) -> np.ndarray:
         """The components in the reconstruction format. Modulo coders need their prediction in that format."""
@@ -194,7 +189,7 @@ class Memory:
         stream = np.zeros(self._words, np.int32)
         for coder, start, stop, first_run, last_run in parts:
             prediction = None if predicted is None else predicted[start:stop]
-            stream[start:stop] = coder.decode(digits[first_run:last_run], stop - start, prediction)
+            coder.decode_into(digits[first_run:last_run], stream[start:stop], prediction)
         return stream
 
     def _gather(self, rows: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fxq.fixedpoint.blocks import ScaledRows, word_of
+from fxq.fixedpoint.blocks import ScaledRows, as_floats, word_of
 from fxq.fixedpoint.bounds import Bounds
 from fxq.fixedpoint.format import Format
 from fxq.quantizers.mid_rise import mid_rise_adc
@@ -81,7 +81,9 @@ def assemble(site: Site, components: Components | None, coding: Coding) -> Plan:
         site.options.bounds.limit_exponents(basis, formats.basis)
     channel, noise = np.zeros((*kept.shape, site.channel.shape[2]), complex), np.empty(kept.shape)
     rounding_noises = formats.adc.step**2 / 6, formats.reconstruction.step**2 / 6  # of I and Q together
-    effective_channel(rows, kept, coding.responses, gains, site.channel, rounding_noises, channel, noise)
+    effective_channel(
+        rows, kept, coding.responses, gains, as_floats(site.channel), rounding_noises, channel.view(float), noise
+    )
     sections = []
     for choice, vectors in found.tolist():
         coder, responses, spans_subcarriers = coding.codes[choice]

@@ -7,6 +7,7 @@ import numpy as np
 
 from fxq.fixedpoint.blocks import as_floats
 from fxq_kernels import jacobi
+from fxq_kernels.lanes import aligned_empty
 
 MAX_JACOBI_ANTENNAS = 8
 LARGE = 0.6  # of the root mean square of a row
@@ -62,8 +63,8 @@ def _by_jacobi(channels: np.ndarray) -> Components:
     *leading, antennas, users = channels.shape
     count, components = math.prod(leading), min(antennas, users)
     directions, powers = np.empty((count, components, antennas), complex), np.empty((count, components))
-    work = np.empty((antennas, 2 * (users + antennas), jacobi.BATCH))
-    spare = np.empty((max(antennas, jacobi.SPARE_ROWS), jacobi.BATCH))
+    work = aligned_empty((antennas, 2 * (users + antennas), jacobi.BATCH), float)
+    spare = aligned_empty((max(antennas, jacobi.SPARE_ROWS), jacobi.BATCH), float)
     matrices = as_floats(channels).reshape(count, antennas, 2 * users)
     jacobi.decompose(matrices, LARGE / math.sqrt(antennas), directions.view(float), powers, work, spare)
     return Components(directions.reshape(*leading, components, antennas), powers.reshape(*leading, components))

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from fxq_kernels.allocation import find_water_levels
+
 
 def water_fill(powers: np.ndarray, budgets: np.ndarray, shares: np.ndarray | None = None) -> np.ndarray:
     """b_i = max(0, log2 g_i - level) with Σ share_i · b_i = budget, for each row of signal powers g.
@@ -11,15 +13,13 @@ def water_fill(powers: np.ndarray, budgets: np.ndarray, shares: np.ndarray | Non
     alive = powers > 0
     logs = np.log2(powers, out=np.full(powers.shape, -np.inf), where=alive)
     if shares is None:
-        strongest, weights = np.sort(logs, axis=-1)[..., ::-1], np.ones(powers.shape[-1])
+        rising, weights = np.sort(logs, axis=-1), np.ones(powers.shape)
     else:
-        order = (-logs).argsort(axis=-1)
-        strongest, weights = np.take_along_axis(logs, order, axis=-1), shares[order]
-    # The level for the m strongest alone is too low for every m but the right one.
-    sums = np.cumsum(strongest * weights, axis=-1)
-    levels = (sums - budgets[..., None]) / weights.cumsum(axis=-1)
-    level = np.moveaxis(levels, -1, 0).copy().max(axis=0)[..., None]  # quicker than along a short last axis
-    return np.subtract(logs, level, out=np.zeros(powers.shape), where=alive).clip(0)
+        order = (-logs).argsort(axis=-1)[..., ::-1]
+        rising, weights = np.take_along_axis(logs, order, axis=-1), shares[order]
+    levels = np.full((*powers.shape[:-1], 1), budgets[..., None], float)
+    find_water_levels(*(each.reshape(-1, powers.shape[-1]) for each in (rising, weights)), levels.reshape(-1))
+    return np.subtract(logs, levels, out=np.zeros(powers.shape), where=alive).clip(0)
 
 
 def allocate(powers: np.ndarray, budgets: np.ndarray, shares: np.ndarray, across_band: bool) -> np.ndarray:

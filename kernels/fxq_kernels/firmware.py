@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fxq_kernels.jit import in_place
+from fxq_kernels.lanes import WIDTH, load, store, times_j
 from fxq_kernels.scaled import Word, power_of_two, row_from_floats
 
 
@@ -47,8 +48,8 @@ def effective_channel(
 ) -> None:
     """The channel and the noise after the gain control, the ADC, the rounded basis and the coders.
 
-    A response is (gain, relative noise, deviation). An empty basis selects the kept antennas. `effective` comes as
-    zeros, and an unused row gets the noise 1.
+    A response is (gain, relative noise, deviation). An empty basis selects the kept antennas. The channels are rows of
+    I, Q, I, Q… `effective` comes as zeros, and an unused row gets the noise 1.
     """
     (mantissas, exponents), (adc_noise, word_noise), rotates = basis, rounding_noises, len(basis[0]) > 0
     for block in range(len(kept)):
@@ -56,7 +57,7 @@ def effective_channel(
             component, noise[block, row] = kept[block, row], 1
             if component < 0:
                 continue
-            response = responses[block, component]
+            response, out = responses[block, component], effective[block, row]
             scale = response[0] * power_of_two(max(exponents[block, row], -1022)) if rotates else response[0]
             power = 2 * response[1] * (response[2] * response[2]) + word_noise
             for n in range(0 if rotates else component, gains.shape[1] if rotates else component + 1):
@@ -64,6 +65,8 @@ def effective_channel(
                 if rotates:
                     real, imag = mantissas[block, row, 2 * n] * scale, mantissas[block, row, 2 * n + 1] * scale
                 power += (real * real + imag * imag) * (gain * gain + adc_noise)
-                for k in range(channel.shape[2]):
-                    effective[block, row, k] += complex(real * gain, imag * gain) * channel[block, n, k]
+                for k in range(0, out.size, WIDTH):
+                    entries = load(channel[block, n], k, out.size)
+                    term = real * gain * entries + imag * gain * times_j(entries)
+                    store(out, k, out.size, load(out, k, out.size) + term)
             noise[block, row] = power

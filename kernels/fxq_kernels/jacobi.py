@@ -3,8 +3,6 @@
 BATCH matrices turn at once, each in its own place of the last axis. No result depends on the others of its batch.
 """
 
-import math
-
 import numpy as np
 
 from fxq_kernels.jit import in_place, inlined
@@ -21,8 +19,9 @@ SETTLED = 1e-12  # a squared cosine between rows, which one more sweep squares a
 def _find_rotation(x: np.ndarray, y: np.ndarray, reals: int, spare: np.ndarray) -> None:
     """That which makes two rows (real, matrix) orthogonal in their first `reals` entries."""
     for t in range(0, BATCH, WIDTH):
+        is_turning = load(spare[TURNING], t, BATCH) > 0
         first = second = real = imag = repeat(0.0)
-        for k in range(0, reals, 2):
+        for k in range(0, reals if bits_of(is_turning) else 0, 2):
             a, b = load(x[k], t, t + WIDTH), load(x[k + 1], t, t + WIDTH)
             c, d = load(y[k], t, t + WIDTH), load(y[k + 1], t, t + WIDTH)
             first += a * a + b * b
@@ -31,7 +30,7 @@ def _find_rotation(x: np.ndarray, y: np.ndarray, reals: int, spare: np.ndarray) 
             imag += b * c - a * d
         overlap, gap = real * real + imag * imag, 0.5 * (first - second)
         is_needed = overlap > 1e-30 * gap * gap  # else one row is only the rounding noise of the other
-        is_needed &= load(spare[TURNING], t, BATCH) > 0
+        is_needed &= is_turning
         reach = abs(gap) + sqrt(gap * gap + overlap) + 1e-150
         scale = 1 / sqrt(reach * reach + overlap)
         sine = where(is_needed, where(gap < 0, -scale, scale), 0.0)
@@ -76,17 +75,20 @@ def _orthogonalise(work: np.ndarray, reals: int, spare: np.ndarray) -> None:
 
 
 @inlined
-def _copy_with_fixed_phase(row: np.ndarray, lane: int, large: float, out: np.ndarray) -> None:
-    first = 0
-    while row[first, lane] ** 2 + row[first + 1, lane] ** 2 <= large * large:
-        first += 2
-    scale = 1 / math.sqrt(row[first, lane] ** 2 + row[first + 1, lane] ** 2)
-    real, imag = row[first, lane] * scale, -row[first + 1, lane] * scale
-    for k in range(0, out.size, 2):
-        out[k], out[k + 1] = (
-            real * row[k, lane] - imag * row[k + 1, lane],
-            real * row[k + 1, lane] + imag * row[k, lane],
-        )
+def _fix_phase(row: np.ndarray, large: float) -> None:
+    for t in range(0, BATCH, WIDTH):
+        stop = t + WIDTH
+        real = imag = repeat(0.0)  # of the first large entry
+        for k in range(len(row) - 2, -1, -2):
+            a, b = load(row[k], t, stop), load(row[k + 1], t, stop)
+            is_large = a * a + b * b > large * large
+            real, imag = where(is_large, a, real), where(is_large, b, imag)
+        scale = 1 / sqrt(real * real + imag * imag)
+        i, q = real * scale, -imag * scale
+        for k in range(0, len(row), 2):
+            a, b = load(row[k], t, stop), load(row[k + 1], t, stop)
+            store(row[k], t, stop, i * a - q * b)
+            store(row[k + 1], t, stop, i * b + q * a)
 
 
 @in_place
@@ -110,6 +112,7 @@ def decompose(
                     store(work[row, reals + k], t, BATCH, 1.0 if k == 2 * row else 0.0)
         _orthogonalise(work, reals, spare)
         for row in range(rows):
+            _fix_phase(work[row, reals:], large)
             for t in range(0, BATCH, WIDTH):
                 power = repeat(0.0)
                 for k in range(reals):
@@ -123,4 +126,5 @@ def decompose(
                     rank += (spare[other, t] > spare[row, t]) | ((spare[other, t] == spare[row, t]) & (other < row))
                 if rank < powers.shape[1]:
                     powers[start + t, rank] = spare[row, t]
-                    _copy_with_fixed_phase(work[row, reals:], t, large, directions[start + t, rank])
+                    for k in range(2 * rows):
+                        directions[start + t, rank, k] = work[row, reals + k, t]

@@ -7,24 +7,34 @@ block's row. Written with lanes, the same loop is short, quick at any length and
         store(out, i, size, 2 * load(values, i, size) + 1)
 
 Integer lanes are int64, whatever the array holds. Python's operators, `abs`, `min` and `max` take lanes, or lanes and a
-number. Arrays are C-contiguous and indexed as if flat. Nothing here exists outside a kernel.
+number. Arrays are C-contiguous and indexed as if flat. Lanes exist only inside a kernel.
 """
 
+import math
 import operator
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import product
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import DTypeLike
 
 WIDTH = 8  # a row of four complex numbers
 WIDE = 16  # for samples: float32 numbers, or pairs of int32 words
 Lanes = Any  # for annotations
+CACHE_LINE = 64  # bytes
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
+
+
+def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
+    """`np.empty`, for lanes: those that straddle no cache lines load and store up to a tenth faster."""
+    room = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + CACHE_LINE, np.uint8)
+    return np.ndarray(shape, dtype, room, -room.ctypes.data % CACHE_LINE)
 
 
 class _LanesType(types.Type):
@@ -197,13 +207,14 @@ def load(typing: Any, array: Any, start: Any, stop: Any) -> Any:
 
 @_operation
 def store(typing: Any, array: Any, start: Any, stop: Any, lanes: Any) -> Any:
-    """To the entries from `start` on, as far as they lie before `stop`."""
-    wanted = _lanes_of(array)
+    """To the entries from `start` on, as far as they lie before `stop`. An array of integers takes whole floats too."""
+    wanted = lanes if isinstance(lanes, _LanesType) and lanes.dtype == types.float64 else _lanes_of(array)
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
         entries = _converted(context, builder, values[3], lanes, wanted)
         if array.dtype != wanted.dtype:
-            entries = builder.trunc(entries, ir.VectorType(context.get_data_type(array.dtype), wanted.count))
+            narrow = builder.fptosi if wanted.dtype == types.float64 else builder.trunc
+            entries = narrow(entries, ir.VectorType(context.get_data_type(array.dtype), wanted.count))
         _write(context, builder, signature, values, entries)
 
     return (types.none(array, start, stop, lanes), build) if array.layout == "C" else None
@@ -266,12 +277,14 @@ def bits_of(typing: Any, truths: Any) -> Any:
     return types.int64(truths), lambda _, builder, __, values: builder.zext(builder.bitcast(values[0], bits), _INT64)
 
 
-@_operation
-def sqrt(typing: Any, lanes: Any) -> Any:
+def _on_floats(name: str) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _call(builder, "sqrt.{}", values[0].type, values[0].type, values[0])
+        return _call(builder, name + ".{}", values[0].type, values[0].type, values[0])
 
-    return lanes(lanes), build
+    return _operation(lambda typing, lanes: (lanes(lanes), build))
+
+
+sqrt, floor = _on_floats("sqrt"), _on_floats("floor")
 
 
 def _reduction(for_integers: str, for_floats: str) -> Any:

@@ -7,6 +7,8 @@ import numpy as np
 from fxq_kernels.jit import in_place, inlined
 from fxq_kernels.lanes import WIDTH, conjugate, load, repeat, store, times_j, total
 
+TILE = 16  # blocks whose rows are fetched in one run
+
 
 @inlined
 def multiply(left: np.ndarray, right: np.ndarray, inner: int, out: np.ndarray) -> None:
@@ -53,11 +55,12 @@ def _add_outer(matrix: np.ndarray, row: np.ndarray, weight: float) -> None:
 @in_place
 def add_information(information: np.ndarray, rows: np.ndarray, noise: np.ndarray) -> None:
     """Each block's matrix += Hᴴ·Z⁻¹·H, for rows (AP, block, row, entry) with the noise Z (AP, block, row)."""
-    for block in range(len(information)):
+    for first in range(0, len(information), TILE):
         for ap in range(len(rows)):
-            for row in range(rows.shape[2]):
-                if noise[ap, block, row] < math.inf:
-                    _add_outer(information[block], rows[ap, block, row], 1 / noise[ap, block, row])
+            for block in range(first, min(first + TILE, len(information))):
+                for row in range(rows.shape[2]):
+                    if noise[ap, block, row] < math.inf:
+                        _add_outer(information[block], rows[ap, block, row], 1 / noise[ap, block, row])
 
 
 @in_place

@@ -7,15 +7,17 @@ An image is an array of uint32 with a spare entry or two at its end, so that a w
 import numpy as np
 
 from fxq_kernels.jit import in_place, inlined
+from fxq_kernels.lanes import WIDTH, floor, load, repeat, store, total
 from fxq_kernels.rounding import bit_length
 
-TILE = 512
+SCRATCH = 32 + WIDTH  # the most digits in a word, and lanes beyond them
 U = np.uint64  # unsigned indices spare numba's check for negative ones
 
 
 @inlined
 def _put(image: np.ndarray, offset: int, word: int, width: int) -> None:
-    window, first = word << (63 - width - (offset & 31)) << 1, U(offset >> 5)
+    """Append the word to an image that is zero from there on."""
+    window, first = word << ((64 - width - (offset & 31)) & 63), U(offset >> 5)
     image[first] |= window >> 32
     image[first + U(1)] = window
 
@@ -23,73 +25,53 @@ def _put(image: np.ndarray, offset: int, word: int, width: int) -> None:
 @inlined
 def _get(image: np.ndarray, offset: int, width: int) -> int:
     first = U(offset >> 5)
-    window = np.int64(image[first]) << 32 | np.int64(image[first + U(1)])
-    return int(window >> (63 - width - (offset & 31)) >> 1) & ((1 << width) - 1)
+    window = U(image[first]) << U(32) | U(image[first + U(1)])
+    return int(np.int64(window << U(offset & 31) >> U((64 - width) & 63)))
 
 
 @inlined
-def _pack_run(
-    digits: np.ndarray, radix: int, group: int, width: int, image: np.ndarray, offset: int, words: np.ndarray
-) -> None:
-    """Append the digits at bit `offset` of an image that is zero from there on."""
-    whole, rest = digits.size // group, digits.size % group
-    for start in range(0, whole, TILE):
-        count = min(TILE, whole - start)
-        tile = digits[start * group :]
-        for i in range(count):
-            words[i] = tile[U(i * group)] if group & 1 else 0
-        for place in range(group & 1, group, 2):  # long inner loops, where Horner's rule for one word is a short one
-            for i in range(count):
-                at = U(i * group + place)
-                words[i] = (words[i] * radix + tile[at]) * radix + tile[at + U(1)]
-        for i in range(count):
-            _put(image, offset + (start + i) * width, words[i], width)
-    word = 0
-    for place in range(rest):
-        word = word * radix + digits[whole * group + place]
-    _put(image, offset + whole * width, word, bit_length(radix**rest - 1))
+def _words_of(run: np.ndarray, is_rest: int) -> tuple[int, int, int, int, int]:
+    """A run's whole words, or the shorter word at its end: their first digit, count, group, first bit and width."""
+    radix, length, group, width, offset = run[0], run[1], run[2], run[3], run[4]
+    whole, rest = divmod(length, group)
+    if is_rest:
+        return whole * group, min(rest, 1), rest, offset + whole * width, bit_length(radix**rest - 1)
+    return 0, whole, group, offset, width
 
 
 @in_place
-def pack(runs: np.ndarray, digits: np.ndarray, image: np.ndarray, scratch: np.ndarray) -> None:
-    """Into an image of zeros. `scratch` is TILE int64."""
-    first = 0
+def pack(runs: np.ndarray, digits: np.ndarray, image: np.ndarray, weights: np.ndarray) -> None:
+    """Into an image of zeros. `weights` is room for SCRATCH int32: a word is right modulo 2^32, whatever their sign."""
     for run in runs:
-        radix, length, group, width, offset = run[0], run[1], run[2], run[3], run[4]
-        _pack_run(digits[first : first + length], radix, group, width, image, offset, scratch)
-        first += length
-
-
-@inlined
-def _unpack_run(
-    digits: np.ndarray, radix: int, group: int, width: int, image: np.ndarray, offset: int, scratch: np.ndarray
-) -> None:
-    whole, rest = digits.size // group, digits.size % group
-    words, remainders, inverse = scratch[:TILE], scratch[TILE:], np.uint32(((1 << 32) - 1) // radix)
-    for start in range(0, whole, TILE):
-        count, tile = min(TILE, whole - start), digits[start * group :]
-        for i in range(count):
-            words[i] = _get(image, offset + (start + i) * width, width)
-        for place in range(group - 1, -1, -1):
-            for i in range(count):  # a vectorised division: the estimate is at most one too small
-                quotient = np.uint32((U(words[i]) * U(inverse)) >> U(32))
-                remainder = np.uint32(words[i] - quotient * np.uint32(radix))
-                short = remainder >= np.uint32(radix)
-                words[i] = quotient + np.uint32(short)
-                remainders[i] = remainder - np.uint32(radix) if short else remainder
+        for is_rest in range(2):
+            first, count, group, offset, width = _words_of(run, is_rest)
+            store(weights, group, SCRATCH, 0)  # for the lanes that hold the next word's digits
+            weight = 1
+            for place in range(group - 1, -1, -1):
+                weights[place], weight = weight, weight * run[0]
             for i in range(count):
-                tile[U(i * group + place)] = remainders[i]
-    word = _get(image, offset + whole * width, bit_length(radix**rest - 1))
-    for place in range(rest - 1, -1, -1):
-        digits[whole * group + place] = word % radix
-        word //= radix
+                terms = repeat(0)
+                for place in range(0, group, WIDTH):
+                    terms += load(digits, first + i * group + place, digits.size) * load(weights, place, place + WIDTH)
+                _put(image, offset + i * width, total(terms) & 0xFFFFFFFF, width)
+        digits = digits[run[1] :]
 
 
 @in_place
-def unpack(runs: np.ndarray, digits: np.ndarray, image: np.ndarray, scratch: np.ndarray) -> None:
-    """Any bits give valid digits: each is a remainder. `scratch` is 2 · TILE uint32."""
-    first = 0
+def unpack(runs: np.ndarray, digits: np.ndarray, image: np.ndarray, inverses: np.ndarray) -> None:
+    """Any bits give valid digits: each is a remainder. `inverses` comes as SCRATCH floats of zero."""
     for run in runs:
-        radix, length, group, width, offset = run[0], run[1], run[2], run[3], run[4]
-        _unpack_run(digits[first : first + length], radix, group, width, image, offset, scratch)
-        first += length
+        radix = float(run[0])
+        for is_rest in range(2):
+            first, count, group, offset, width = _words_of(run, is_rest)
+            weight = 1.0
+            for place in range(group, -1, -1):
+                inverses[place], weight = 1 / weight, weight * radix
+            # The last lanes spill into the next word. So they go first, and that word's own digits come after them.
+            for place in range((group - 1) & -WIDTH, -1, -WIDTH):
+                of_digit, of_higher = load(inverses, place + 1, SCRATCH), load(inverses, place, SCRATCH)
+                for i in range(count):
+                    word = _get(image, offset + i * width, width) + 0.5  # the half makes the quotients exact
+                    remainders = floor(word * of_digit) - radix * floor(word * of_higher)
+                    store(digits, first + i * group + place, digits.size, remainders)
+        digits = digits[run[1] :]

@@ -1,4 +1,4 @@
-"""The per-sample arithmetic, summed exactly in int64.
+"""The per-sample arithmetic, summed exactly in int64. The formats keep every sum within ±2^62.
 
 Samples are int32 of shape (row, sample, 2). Tables have a leading axis of coherence blocks: block b serves the samples
 from edges[b] to edges[b + 1].
@@ -7,17 +7,23 @@ from edges[b] to edges[b + 1].
 import numpy as np
 
 from fxq_kernels.jit import in_place, inlined
-from fxq_kernels.lanes import WIDE, Lanes, load_pairs, store_pairs, zero_pairs
-from fxq_kernels.rounding import Rule, cast
+from fxq_kernels.lanes import WIDE, Lanes, bits_of, load_pairs, store_pairs, zero_pairs
+from fxq_kernels.rounding import FLOOR, TIES_UP, Rule, cast
 
 TILE = 512  # samples that stay in the cache for all rows of a matrix
 SCRATCH_LENGTH = TILE + 8  # no power of two
 CACHE_WAYS = 4  # that the samples may take
+Terms = tuple[np.ndarray, int, np.ndarray, int]  # a matrix's row, its used columns, a tile, and where that starts
 
 
 @inlined
 def _split(pairs: Lanes) -> tuple[Lanes, Lanes]:
     return (pairs << 32) >> 32, pairs >> 32
+
+
+@inlined
+def _joined(i: Lanes, q: Lanes) -> Lanes:
+    return (i & 0xFFFFFFFF) | (q << 32)
 
 
 @inlined
@@ -61,19 +67,46 @@ def multiply_add(
             block = first_block
             while edges[block] < tile_stop:
                 entries, places = matrix[block, row], shift - exponents[block, row]
-                stop, used = min(edges[block + 1], tile_stop), _used_columns(entries)
-                for t in range(max(edges[block], tile_start), stop, WIDE):
-                    real = imag = added = zero_pairs()
-                    for column in range(used):
-                        i, q = _split(load_pairs(tile[column], t - origin, stop - origin))
-                        a, b = entries[column, 0], entries[column, 1]
-                        real += a * i - b * q
-                        imag += a * q + b * i
-                    if len(base):
-                        added = load_pairs(base[row], t, stop)
-                    overflows += _store_cast(real, imag, places, added, rule, out[row], t, stop)
+                terms = entries, _used_columns(entries), tile, origin
+                start, stop = max(edges[block], tile_start), min(edges[block + 1], tile_stop)
+                if not _takes_short_way(terms, places, base, rule, out, row, start, stop):
+                    for t in range(start, stop, WIDE):
+                        real, imag = _sum(terms, zero_pairs(), t, stop)
+                        added = load_pairs(base[row], t, stop) if len(base) else zero_pairs()
+                        overflows += _store_cast(real, imag, places, added, rule, out[row], t, stop)
                 block += 1
     return overflows
+
+
+@inlined
+def _sum(terms: Terms, constant: Lanes, start: int, stop: int) -> tuple[Lanes, Lanes]:
+    (entries, columns, tile, origin), real, imag = terms, constant, constant
+    for column in range(columns):
+        i, q = _split(load_pairs(tile[column], start - origin, stop - origin))
+        a, b = entries[column, 0], entries[column, 1]
+        real += a * i - b * q
+        imag += a * q + b * i
+    return real, imag
+
+
+@inlined
+def _takes_short_way(
+    terms: Terms, shift: int, base: np.ndarray, rule: Rule, out: np.ndarray, row: int, start: int, stop: int
+) -> bool:
+    """A run of words for the usual rounding modes, with one look at their range at its end. False if it will not do."""
+    low, high, rounding, _ = rule
+    if not (0 < shift < 63 and rounding in (FLOOR, TIES_UP) and low <= -high):
+        return False
+    half, magnitudes = zero_pairs() + ((rounding == TIES_UP) << (shift - 1)), zero_pairs()
+    for t in range(start, stop, WIDE):
+        real, imag = _sum(terms, half, t, stop)
+        i, q = real >> shift, imag >> shift
+        if len(base):
+            base_i, base_q = _split(load_pairs(base[row], t, stop))
+            i, q = i + base_i, q + base_q
+        magnitudes |= abs(i) | abs(q)
+        store_pairs(out[row], t, stop, _joined(i, q))
+    return not bits_of(magnitudes > high)
 
 
 @in_place
@@ -105,5 +138,5 @@ def _store_cast(
     """`base` comes as pairs. Gives the overflows."""
     base_i, base_q = _split(base)
     (i, of_i), (q, of_q) = cast(real, shift, base_i, rule), cast(imag, shift, base_q, rule)
-    store_pairs(out, start, stop, (i & 0xFFFFFFFF) | (q << 32))
+    store_pairs(out, start, stop, _joined(i, q))
     return of_i + of_q

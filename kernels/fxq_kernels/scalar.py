@@ -60,22 +60,19 @@ def _quotient(dividend: int, inverse: float) -> int:
     return int(np.floor((dividend + 0.5) * inverse))
 
 
-@kernel
-def fold(words: np.ndarray, shift: int, modulus: int) -> np.ndarray:
+@in_place
+def fold(words: np.ndarray, shift: int, modulus: int, digits: np.ndarray) -> None:
     """The number of the nearest multiple of 2^shift, ties up, modulo `modulus`."""
-    digits, inverse = np.empty(words.size, np.int32), 1 / modulus
+    inverse = 1 / modulus
     for i in range(words.size):
         number = (words[i] + (1 << shift >> 1)) >> shift
         digits[i] = number - _quotient(number, inverse) * modulus
-    return digits
 
 
-@kernel
-def unfold(digits: np.ndarray, prediction: np.ndarray, shift: int, modulus: int) -> np.ndarray:
+@in_place
+def unfold(digits: np.ndarray, prediction: np.ndarray, shift: int, modulus: int, words: np.ndarray) -> None:
     """The word (digit + j · modulus) · 2^shift that is nearest to the prediction, ties up."""
-    words = np.empty(digits.size, np.int32)
     period = modulus << shift
     for i in range(digits.size):
         residue = np.int64(digits[i]) << shift
         words[i] = residue + _quotient(prediction[i] - residue + (period >> 1), 1 / period) * period
-    return words

@@ -5,7 +5,6 @@ number is (mantissa, exponent). Products are exact; only `shorten` and its kin d
 (width, rounding).
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -123,13 +122,21 @@ def power_of_two(exponent: int) -> float:
 
 
 @inlined
+def _as_real(magnitude: float) -> Real:
+    """Exactly, and likewise."""
+    bits = np.float64(magnitude).view(np.int64)
+    octave = max((bits >> 52) - 1, 0)  # subnormal floats share the lowest
+    return bits - (octave << 52), octave - 1074
+
+
+@inlined
 def row_from_floats(values: np.ndarray, word: Word, mantissas: np.ndarray) -> int:
     """`shorten` for floats: fills in the mantissas, and gives their exponent."""
-    high, peak = (1 << (word[0] - 1)) - 1, 0.0
+    peak = 0.0
     for i in range(values.size):
         peak = max(peak, abs(values[i]))
-    fraction, exponent = math.frexp(peak)
-    exponent = exponent - (word[0] - 1) + (fraction * (high + 1) > high) if peak else 0
+    long, exponent = _as_real(peak)
+    exponent = exponent + excess_bits(long, word[0]) if peak else 0
     # In two factors, since the scale of a subnormal peak is no float.
     first, second = power_of_two(1 + (-exponent >> 1)), power_of_two(-exponent - (-exponent >> 1))
     for i in range(values.size):
