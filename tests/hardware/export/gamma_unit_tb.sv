@@ -4,7 +4,7 @@ module gamma_unit_tb;
   localparam int G = fxq_design::GAMMA_WIDTH;
   logic [fxq_ap_pkg::noise_bits(ROWS)+fxq_ap_pkg::channel_bits(ROWS, EXPONENT_BITS)-1:0] tables[0:TABLES-1];
   logic [2*G:0] entries[0:ENTRIES-1];
-  logic clock = 0, reset = 1;
+  logic clock = 0, reset_soon = 1, reset = 1;
   int clocks = 0, next_table = 0, next_entry = 0, gains = 0, gammas = 0;
 
   wire table_tready, gamma_in_tready, gain_table_tvalid, gamma_out_tvalid, gamma_out_tlast, framing_error;
@@ -22,7 +22,7 @@ module gamma_unit_tb;
   end
 
   always @(posedge clock) begin
-    reset <= 0;
+    {reset_soon, reset} <= {1'b0, reset_soon};
     if (!reset) begin
       clocks <= clocks + 1;
       if (table_tready) next_table <= next_table + 1;

@@ -225,7 +225,7 @@ class TestABrokenCopyFails:
         [
             ("drop1/ap2/adc.hex", r"\w+\n$", "", "drop1/ap2/adc.hex has no word 127"),
             ("bench/fxq_tb.sv", r"MEMORY_BITS\(256", "MEMORY_BITS(128", "and MEMORY_BITS is 128"),
-            ("rtl/fxq_table_queue.sv", r" && !reset;", ";", "ready during its reset"),
+            ("rtl/fxq_core.sv", r"is_awake \? (.takes_write.*) : '0", r"is_awake ? \1 : '1", "ready during its reset"),
             ("rtl/fxq_table_queue.sv", r"\.write\(load\)", ".write(load && tail < BLOCKS)", "estimates differ"),
             ("rtl/fxq_core.sv", r"\)'\(gamma\)", ")'(gamma | 1'b1)", "or Gamma does"),
             pytest.param("rtl/fxq_core.sv", r"\(VECTORS \+", "(-12 +", "no stream has moved", marks=slow),
@@ -236,10 +236,28 @@ class TestABrokenCopyFails:
         edit(name, pattern, replacement)
         assert_failed(simulate(), message)
 
+    def test_with_a_sample_path_that_is_ready_in_reset(self, simulate):
+        edit("rtl/fxq_table_queue.sv", " && !reset;", ";")
+        assert_failed(simulate("icarus", "+sample-path"), "ready during its reset")
+
     def test_with_the_first_drops_tables_for_the_second(self, simulate):
         for path in Path("golden/drop0/ap2").glob("stream_*_table.hex"):
             Path("golden/drop1/ap2", path.name).write_text(path.read_text())
         assert_failed(simulate("icarus", "+sample-path"), "estimates differ")
+
+
+def test_a_reset_of_one_clock_clears_a_core_that_is_at_work(export, simulate):
+    """Through a long reset of the bench, the core runs on stray words. It is reset in the first clock and the last."""
+    export(f"{TINY} --subcarriers 20 --coherence-subcarriers 10 --samples 20 --memory 20B")
+    edit("bench/fxq_tb_control.sv", "clocks < 2;", "clocks <= 600;")
+    edit("bench/fxq_tb_ap.sv", "// ---- The AP", "int ticks = 0; always @(posedge clock) ticks <= ticks + 1;")
+    edit("bench/fxq_tb_ap.sv", r"aresetn\(!reset", "aresetn(ticks != 0 && ticks != 600")
+    edit("bench/fxq_tb_ap.sv", r"\.gamma_in_tvalid,", ".gamma_in_tvalid(gamma_in_tvalid),")
+    edit("bench/fxq_tb_ap.sv", r"(table|adc|_in)_tvalid\(", r"\g<0>reset || ")
+    edit("bench/fxq_tb_ap.sv", r"if \(\|tready", "if (ticks == 600 && |tready")
+    assert_passed(simulate("icarus", "+stall=0"))
+    edit("rtl/fxq_core.sv", r"!aresetn \|\| reset_soon", "!aresetn")
+    assert_failed(simulate("icarus", "+stall=0"), "FAILED")
 
 
 @pytest.mark.parametrize("lost", [19, *(pytest.param(lost, marks=slow) for lost in (4, 9, 39))])

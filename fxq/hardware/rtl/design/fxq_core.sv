@@ -69,18 +69,28 @@ module fxq_ap_core #(
   localparam int CHANNEL = fxq_ap_pkg::channel_bits(ROWS, EXPONENT_BITS);
   localparam int GAIN = fxq_ap_pkg::gain_table_bits(ROWS, EXPONENT_BITS);
 
-  wire clock = aclk, reset = !aresetn;
+  wire clock = aclk;
   wire unused_padding = &{level_tdata, write_table_tdata, read_table_tdata, gamma_in_tdata,
                           adc_tdata, estimate_in_tdata};
 
+  // A reset takes two clocks to reach all registers. The ports rest from its start until it has passed.
+  logic reset_soon, was_resetting;
+  wire reset, path_reset;
+  wire is_awake = aresetn && !was_resetting;
+  always_ff @(posedge clock) {reset_soon, was_resetting} <= {!aresetn, !aresetn || reset_soon};
+  fxq_local_register own_reset (clock, reset_soon, reset);
+  fxq_local_register sample_path_reset (clock, reset_soon, path_reset);
+
   // A read table goes to the sample path, and its channel and noise also wait for the block's Gamma.
   wire path_takes_table, queue_has_room, has_table, table_is_used;
-  wire [NOISES+CHANNEL-1:0] waiting_table;
-  assign read_table_tready = path_takes_table && queue_has_room;
-  wire takes_table = read_table_tvalid && read_table_tready;
+  wire [NOISES+CHANNEL-1:0] new_table, waiting_table;
+  wire takes_read_table = path_takes_table && queue_has_room, table_comes = read_table_tvalid && takes_read_table;
+  wire has_new_table;
+  fxq_valid_delay #(1) valid_delay (clock, reset, table_comes, has_new_table);
+  fxq_delay #(NOISES + CHANNEL, 1) table_delay (
+      clock, {read_table_tdata[READ+:NOISES], read_table_tdata[0+:CHANNEL]}, new_table);
   fxq_fifo #(.WIDTH(NOISES + CHANNEL), .DEPTH(READ_BLOCKS + WAIT_READ_BLOCKS + 2)) waiting_tables (
-      .clock, .reset, .room(queue_has_room), .reserve(takes_table), .write(takes_table),
-      .data({read_table_tdata[READ+:NOISES], read_table_tdata[0+:CHANNEL]}),
+      .clock, .reset, .room(queue_has_room), .reserve(table_comes), .write(has_new_table), .data(new_table),
       .out_tvalid(has_table), .out_tready(table_is_used), .out_tdata(waiting_table));
 
   wire gain_table_tvalid, gain_table_tready, takes_gamma, sends_gamma, lost_gamma;
@@ -89,17 +99,18 @@ module fxq_ap_core #(
   fxq_gamma_unit #(
       .ROWS(ROWS), .EXPONENT_BITS(EXPONENT_BITS), .MULTIPLIERS(GAMMA_MULTIPLIERS), .BLOCKS(GAMMA_BLOCKS)
   ) recursion (
-      .clock, .reset, .table_tvalid(has_table), .table_tready(table_is_used), .table_tdata(waiting_table),
+      .clock, .reset_soon, .table_tvalid(has_table), .table_tready(table_is_used), .table_tdata(waiting_table),
       .gamma_in_tvalid, .gamma_in_tready(takes_gamma), .gamma_in_tdata(gamma_in_tdata[GAMMA-1:0]), .gamma_in_tlast,
       .gain_table_tvalid, .gain_table_tready, .gain_table_tdata,
       .gamma_out_tvalid(sends_gamma), .gamma_out_tready, .gamma_out_tdata(gamma), .gamma_out_tlast,
       .framing_error(lost_gamma));
 
-  wire takes_estimate, framed_tvalid, framed_tready, framed_tlast, lost_estimate, sends_estimate;
+  wire takes_write_table, takes_adc, takes_estimate, framed_tvalid, framed_tready, framed_tlast;
+  wire lost_estimate, sends_estimate;
   wire [1:0] framed_tuser;
   wire [ESTIMATE-1:0] framed_tdata, estimate;
   fxq_framer #(.WIDTH(ESTIMATE), .SYMBOL_VECTORS(SYMBOL_VECTORS)) framer (
-      .clock, .reset, .takes_adc(adc_tvalid && adc_tready), .adc_ends_block(adc_tuser[0]), .adc_ends_symbol(adc_tlast),
+      .clock, .reset, .takes_adc(adc_tvalid && takes_adc), .adc_ends_block(adc_tuser[0]), .adc_ends_symbol(adc_tlast),
       .in_tvalid(estimate_in_tvalid), .in_tready(takes_estimate),
       .in_tdata({estimate_in_tlast, estimate_in_tuser, estimate_in_tdata[ESTIMATE-1:0]}),
       .out_tvalid(framed_tvalid), .out_tready(framed_tready), .out_tdata({framed_tlast, framed_tuser, framed_tdata}),
@@ -111,20 +122,20 @@ module fxq_ap_core #(
       .WRITE_BLOCKS(WRITE_BLOCKS), .READ_BLOCKS(READ_BLOCKS + WAIT_READ_BLOCKS),
       .GAIN_BLOCKS(GAIN_BLOCKS + WAIT_GAIN_BLOCKS), .LEVEL_STEP(LEVEL_STEP)
   ) sample_path (
-      .clock, .reset, .level_tvalid, .level_tdata(level_tdata[LEVEL-1:0]),
-      .write_table_tvalid, .write_table_tready, .write_table_tdata(write_table_tdata[WRITE-1:0]),
+      .clock, .reset(path_reset), .level_tvalid, .level_tdata(level_tdata[LEVEL-1:0]),
+      .write_table_tvalid, .write_table_tready(takes_write_table), .write_table_tdata(write_table_tdata[WRITE-1:0]),
       .read_table_tvalid(read_table_tvalid && queue_has_room), .read_table_tready(path_takes_table),
       .read_table_tdata(read_table_tdata[READ-1:0]), .gain_table_tvalid, .gain_table_tready, .gain_table_tdata,
-      .adc_tvalid, .adc_tready, .adc_tdata(adc_tdata[ADC-1:0]), .adc_tlast, .adc_tuser,
+      .adc_tvalid, .adc_tready(takes_adc), .adc_tdata(adc_tdata[ADC-1:0]), .adc_tlast, .adc_tuser,
       .estimate_in_tvalid(framed_tvalid), .estimate_in_tready(framed_tready), .estimate_in_tdata(framed_tdata),
       .estimate_in_tlast(framed_tlast), .estimate_in_tuser(framed_tuser),
       .estimate_out_tvalid(sends_estimate), .estimate_out_tready, .estimate_out_tdata(estimate), .estimate_out_tlast,
       .estimate_out_tuser);
 
-  // No transfer takes place during a reset.
-  assign {gamma_in_tready, estimate_in_tready} = aresetn ? {takes_gamma, takes_estimate} : '0;
-  assign {gamma_out_tvalid, estimate_out_tvalid} = aresetn ? {sends_gamma, sends_estimate} : '0;
+  assign {write_table_tready, read_table_tready} = is_awake ? {takes_write_table, takes_read_table} : '0;
+  assign {adc_tready, gamma_in_tready, estimate_in_tready} = is_awake ? {takes_adc, takes_gamma, takes_estimate} : '0;
+  assign {gamma_out_tvalid, estimate_out_tvalid} = is_awake ? {sends_gamma, sends_estimate} : '0;
   assign gamma_out_tdata = (fxq_ap_pkg::in_bytes(GAMMA))'(gamma);
   assign estimate_out_tdata = (fxq_ap_pkg::in_bytes(ESTIMATE))'(estimate);
-  assign framing_error = lost_gamma || lost_estimate;
+  assign framing_error = is_awake && (lost_gamma || lost_estimate);
 endmodule

@@ -26,12 +26,12 @@ module fxq_deep_ram #(
       localparam int OWN_A = fxq_ap_pkg::index_bits(OWN_WORDS);
       logic written;
       logic [2:0] chosen;
-      logic [OWN_A-1:0] write_at, read_at;
+      wire [OWN_A-1:0] write_at, read_at;
+      fxq_local_register #(2 * OWN_A) addresses (
+          clock, {write_address[OWN_A-1:0], read_address[OWN_A-1:0]}, {write_at, read_at});
       always_ff @(posedge clock) begin
-        written  <= write && 32'(write_address) >> SEGMENT_BITS == s;
-        chosen   <= {chosen[1:0], SEGMENTS == 1 || 32'(read_address) >> SEGMENT_BITS == s};
-        write_at <= write_address[OWN_A-1:0];
-        read_at  <= read_address[OWN_A-1:0];
+        written <= write && 32'(write_address) >> SEGMENT_BITS == s;
+        chosen  <= {chosen[1:0], SEGMENTS == 1 || 32'(read_address) >> SEGMENT_BITS == s};
       end
 
       wire [WIDTH-1:0] word, so_far;

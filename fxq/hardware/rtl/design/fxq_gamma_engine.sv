@@ -20,7 +20,7 @@ module fxq_gamma_engine #(
     parameter int NOISE = fxq_ap_pkg::NOISE_EXPONENT_BITS + H
 ) (
     input logic clock,
-    input logic reset,
+    input logic reset_soon,  // a clock ahead
 
     // Loading, while it is free. Gamma's address is {block, row, column}; that of H or W is {block, row of H, user}.
     input logic               load_gamma,
@@ -51,6 +51,9 @@ module fxq_gamma_engine #(
 
   // The clock in which each signal is there, counted from the program's.
   localparam int AT_WORDS = 3, AT_OPERANDS = 4, AT_TERM = 7, AT_SUM = 8, AT_PRODUCT = 9;
+
+  wire reset;
+  fxq_local_register own_reset (clock, reset_soon, reset);
 
   // ---- The program
 
@@ -179,24 +182,15 @@ module fxq_gamma_engine #(
   fxq_delay #(2, AT_SUM) part_delay (
       clock, {is_variance || step == fxq_ap_pkg::DOWNDATE && ends_inner, is_variance}, {is_real, is_clipped});
 
-  logic signed [A-1:0] a, b;
-  logic signed [B-1:0] x, y;
-  logic signed [A+B-1:0] ax, by, ay, bx;
-  logic signed [S-1:0] term_i, term_q, sum_i, sum_q, product_i, product_q;
+  wire [B-1:0] x = (early_x ^ {B{negates_x}}) + B'(negates_x);
+  wire [B-1:0] y = (early_y ^ {B{negates_y}}) + B'(negates_y && !saturates);
+  wire [S-1:0] term_i, term_q;
+  fxq_complex_product #(A, B, S) multiply (clock, early_a, {y, x}, term_i, term_q);
+
+  logic signed [S-1:0] sum_i, sum_q, product_i, product_q;
   logic [E-1:0] product_exponent;
   always_ff @(posedge clock) begin
-    {b, a} <= early_a;
-    x <= (early_x ^ {B{negates_x}}) + B'(negates_x);
-    y <= (early_y ^ {B{negates_y}}) + B'(negates_y && !saturates);
     product_exponent <= a_exponent + b_exponent;
-
-    ax <= a * x;
-    by <= b * y;
-    ay <= a * y;
-    bx <= b * x;
-
-    term_i <= S'(ax) - S'(by);
-    term_q <= S'(ay) + S'(bx);
 
     sum_i <= is_first ? term_i : sum_i + term_i;
     sum_q <= is_first ? term_q : sum_q + term_q;

@@ -13,7 +13,7 @@ module fxq_gamma_unit #(
     parameter int GAIN = fxq_ap_pkg::gain_table_bits(ROWS, P)
 ) (
     input logic clock,
-    input logic reset,
+    input logic reset_soon,  // a clock ahead
 
     input  logic                      table_tvalid,
     output logic                      table_tready,
@@ -44,11 +44,13 @@ module fxq_gamma_unit #(
   endfunction
 
   wire [ENGINES-1:0] free, ready;
+  wire reset;
+  fxq_local_register own_reset (clock, reset_soon, reset);
 
   // ---- Loading. Where tlast is out of place, a zero stands in for the lost entry.
 
-  wire has_entry, entry_is_last, loading_gamma, loading_channel, gamma_ends, channel_ends;
-  wire [2:0] unused_ends_row;
+  wire has_entry, entry_is_last, loading_gamma, loading_channel, gamma_ends, channel_ends_row, unused_channel_ends;
+  wire [1:0] unused_ends_row;
   wire [2*G-1:0] entry;
   wire [U-1:0] in_row, in_column, in_user;
   wire [R-1:0] in_component;
@@ -70,14 +72,21 @@ module fxq_gamma_unit #(
       .ends_row(unused_ends_row[0]), .last(gamma_ends));
   fxq_walk #(.ROWS(ROWS), .COLUMNS(K)) channel_walk (
       .clock, .reset, .start(loads), .step(loading_channel), .active(loading_channel), .row(in_component),
-      .column(in_user), .ends_row(unused_ends_row[1]), .last(channel_ends));
-  assign table_tready = loading_channel && channel_ends;
+      .column(in_user), .ends_row(channel_ends_row), .last(unused_channel_ends));
 
-  wire [ROWS*X-1:0] noise_exponents;
-  wire [ROWS*H-1:0] noises;
-  wire [ROWS*P-1:0] exponents;
-  wire [2*ROWS*K*H-1:0] mantissas;
-  assign {noise_exponents, noises, exponents, mantissas} = table_tdata;
+  // A copy of the table moves down, so that the next entry is always lowest.
+  logic [ROWS*X-1:0] noise_exponents;
+  logic [ROWS*H-1:0] noises;
+  logic [ROWS*P-1:0] exponents;
+  logic [2*ROWS*K*H-1:0] mantissas;
+  always_ff @(posedge clock) begin
+    table_tready <= !reset && loads;
+    if (!loading_channel) {noise_exponents, noises, exponents, mantissas} <= table_tdata;
+    else begin
+      mantissas <= mantissas >> 2 * H;
+      if (channel_ends_row) {noise_exponents, noises, exponents} <= {noise_exponents >> X, noises >> H, exponents >> P};
+    end
+  end
 
   logic [ENGINES-1:0] load_gamma, load_channel;
   logic [T+2*U-1:0] load_gamma_address;
@@ -97,11 +106,8 @@ module fxq_gamma_unit #(
     load_gamma_data <= is_in_place ? entry : '0;
     load_channel <= loading_channel ? filling : '0;
     load_channel_address <= {in_block, in_component, in_user};
-    for (int c = 0; c < ROWS; c++)
-      if (in_component == R'(c)) begin
-        load_row_data <= {noise_exponents[X*c+:X], noises[H*c+:H], exponents[P*c+:P]};
-        for (int k = 0; k < K; k++) if (in_user == U'(k)) load_channel_data <= mantissas[2*H*(K*c+k)+:2*H];
-      end
+    load_channel_data <= mantissas[0+:2*H];
+    load_row_data <= {noise_exponents[0+:X], noises[0+:H], exponents[0+:P]};
     if (reset) {is_open, filling, starts, framing_error} <= {1'b0, ENGINES'(1), ENGINES'(0), 1'b0};
   end
 
@@ -121,7 +127,7 @@ module fxq_gamma_unit #(
       wire [T-1:0] own_last_block, last_block;
       wire [RESULT-1:0] own_result, result;
       fxq_gamma_engine #(.ROWS(ROWS), .BLOCKS(BLOCKS), .EXPONENT_BITS(P)) recursion (
-          .clock, .reset, .load_gamma(load_gamma[n]), .load_gamma_address, .load_gamma_data,
+          .clock, .reset_soon, .load_gamma(load_gamma[n]), .load_gamma_address, .load_gamma_data,
           .load_channel(load_channel[n]), .load_channel_address, .load_channel_data, .load_row_data,
           .free(free[n]), .start(starts[n]), .start_last_block, .ready(ready[n]), .last_block(own_last_block),
           .emptied(emptied[n]), .out_gamma_address, .gamma(own_result[0+:2*G]), .out_weight_address,
@@ -148,7 +154,7 @@ module fxq_gamma_unit #(
   wire reads = pauses && !empties && gain_has_room && |(ready & emptying & ~emptied);
   fxq_walk #(.ROWS(K), .COLUMNS(K), .TRIANGLE(1)) gamma_out_walk (
       .clock, .reset, .start(reads), .step(reads_gamma), .active(reading_gamma), .row(out_row), .column(out_column),
-      .ends_row(unused_ends_row[2]), .last(out_gamma_ends));
+      .ends_row(unused_ends_row[1]), .last(out_gamma_ends));
   fxq_walk #(.ROWS(K), .COLUMNS(ROWS)) weight_walk (
       .clock, .reset, .start(reads), .step(reading_weights), .active(reading_weights), .row(out_user),
       .column(out_component), .ends_row(weight_ends_row), .last(weight_ends));

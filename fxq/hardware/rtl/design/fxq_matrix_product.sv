@@ -1,5 +1,5 @@
 // result = cast(base + matrix * column) in product_latency(COLUMNS) clocks. Each row of the complex matrix has its
-// own exponent. These are the AP's only multipliers: four real ones for each entry, with registers on both sides.
+// own exponent.
 module fxq_matrix_product #(
     parameter int ROWS = 2,
     parameter int COLUMNS = 2,
@@ -32,26 +32,15 @@ module fxq_matrix_product #(
     for (r = 0; r < ROWS; r++) begin : row
       // A tree of adders: node n sums nodes 2n and 2n + 1, and the leaves are the products.
       for (n = 2 * LEAVES - 1; n > 0; n--) begin : node
-        logic signed [SUM-1:0] i, q;
+        logic [SUM-1:0] i, q;
         if (n < LEAVES) begin : adder
           always_ff @(posedge clock) begin
             i <= node[2*n].i + node[2*n+1].i;
             q <= node[2*n].q + node[2*n+1].q;
           end
         end else if (n - LEAVES < COLUMNS) begin : product
-          logic signed [M-1:0] a, b;
-          logic signed [V-1:0] x, y;
-          logic signed [M+V-1:0] ax, by, ay, bx;
-          always_ff @(posedge clock) begin
-            {b, a} <= matrix[2*M*(COLUMNS*r+n-LEAVES)+:2*M];
-            {y, x} <= column[2*V*(n-LEAVES)+:2*V];
-            ax <= a * x;
-            by <= b * y;
-            ay <= a * y;
-            bx <= b * x;
-            i <= SUM'(ax) - SUM'(by);
-            q <= SUM'(ay) + SUM'(bx);
-          end
+          fxq_complex_product #(M, V, SUM) multiply (
+              clock, matrix[2*M*(COLUMNS*r+n-LEAVES)+:2*M], column[2*V*(n-LEAVES)+:2*V], i, q);
         end else begin : padding
           assign i = '0;
           assign q = '0;
