@@ -26,6 +26,7 @@ def fxq() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    gc.set_threshold(*gc.get_threshold()[:2], 100)  # full collections find nothing among all that the imports make
     atexit.register(gc.freeze)  # or Python spends half a second collecting numba's objects as it exits
     execute(fxq, arguments)
 

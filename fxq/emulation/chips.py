@@ -17,9 +17,8 @@ from fxq.storage.codes import Code
 from fxq.storage.dimensioning import dimension, fill, restrict, without_rows
 from fxq.storage.plan import adc_code
 from fxq.storage.ram import Chip, Requirements, coders_for
-from fxq.storage.site import CodeSize, Options, Site, sites_of
+from fxq.storage.site import CodeSize, Options, Seen, Site, sites_of
 from fxq.theory import model
-from fxq.theory.principal import principal_components
 
 FREE_EXPONENT_BITS = 8  # beyond these, a shift no longer changes the word
 TYPICAL_CHANNELS, TYPICAL_LENGTH = 32, 96  # the length is whole codewords and resource blocks
@@ -155,7 +154,7 @@ class _Builder:
         for case in range(TYPICAL_CHANNELS):
             drop = Drop(setup, case % len(setup.file.gains) if setup.file else case)
             ap, place = (case * count // TYPICAL_CHANNELS for count in drop.whitened.shape[:2])
-            drawn = drop.behind_adc()[0][:, [place]]
+            drawn = drop.behind_adc().channels[:, [place]]
             channels.append(drawn[ap, 0])
             others.append((model.information(drawn) - model.information(drawn[ap]))[0])
             csi_error, miss = drop.channels.shares_of_noise()
@@ -170,4 +169,4 @@ class _Builder:
         band = band_of((TYPICAL_LENGTH,) * len(channel))
         shares_bits = self.setup.across_band and self.setup.band.blocks > 1
         options = options_of(self.setup)._replace(band=band, across_band=shares_bits)
-        return sites_of(channel[None], principal_components(channel[None]), [0], options)[0]
+        return sites_of(Seen.of(channel[None]), [0], options)[0]

@@ -12,10 +12,10 @@ from fxq.network.fading import Fading
 from fxq.network.symbols import modulate
 from fxq.scenarios.scenario import MAX_DROPS, QAM_ORDERS, Scenario
 from fxq.scenarios.setup import Setup, set_up
-from fxq.storage.site import gain_control
+from fxq.storage.site import Seen, gain_control
 from fxq.theory.principal import Components, principal_components, row_powers
+from fxq_kernels.alignment import aligned_empty
 from fxq_kernels.front_end import digitize, gaussians
-from fxq_kernels.lanes import aligned_empty
 
 
 class Drop:
@@ -59,12 +59,11 @@ class Drop:
     def principal(self) -> Components:
         return principal_components(self.whitened)
 
-    def behind_adc(self) -> tuple[np.ndarray, Components]:
-        """`whitened` and `principal` as the APs plan with them: a mid-rise ADC's distortion is part of the noise."""
+    def behind_adc(self) -> Seen:
+        """The channels as the APs plan with them: a mid-rise ADC's distortion is part of the noise."""
         if not (adc := self.setup.mid_rise_adc):
-            return self.whitened, self.principal
-        channels = adc.effective_channel(self.whitened, self._antenna_powers)
-        return channels, principal_components(channels)
+            return Seen(self.whitened, self._antenna_powers, self.principal)
+        return Seen.of(adc.effective_channel(self.whitened, self._antenna_powers))
 
     def symbols(self, start: int) -> np.ndarray:
         """What the users send in the image that begins at sample `start`, shape (user, vector)."""

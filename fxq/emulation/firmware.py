@@ -41,7 +41,7 @@ def plans(drop: Drop) -> Plans:
 def _sites(drop: Drop) -> Iterator[Site]:
     setup = drop.setup
     budgets = [image_budget(bits, setup.band.image_vectors) for bits in setup.bits_per_vector]
-    sites = sites_of(*drop.behind_adc(), budgets, options_of(setup))
+    sites = sites_of(drop.behind_adc(), budgets, options_of(setup))
     if setup.holds_all:
         sites = list(map(restrict, sites, chips_of(setup)))
     if not setup.scheme.side_information:

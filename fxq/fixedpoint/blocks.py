@@ -10,7 +10,7 @@ import numpy as np
 
 from fxq.fixedpoint.format import Format
 from fxq.fixedpoint.signals import Formats
-from fxq_kernels.lanes import aligned_empty
+from fxq_kernels.alignment import aligned_empty
 from fxq_kernels.products import SCRATCH_LENGTH, multiply_add, subtract
 from fxq_kernels.rounding import Rule, cast_floats
 from fxq_kernels.scaled import rows_from_floats

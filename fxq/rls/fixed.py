@@ -10,7 +10,7 @@ from fxq.fixedpoint.bounds import Bounds
 from fxq.network.band import Band
 from fxq.rls.definite import is_positive_definite
 from fxq_kernels import recursion
-from fxq_kernels.lanes import aligned_empty
+from fxq_kernels.alignment import aligned_empty
 from fxq_kernels.rounding import cast_floats
 
 

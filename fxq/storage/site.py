@@ -8,7 +8,7 @@ import numpy as np
 from fxq.fixedpoint.bounds import Bounds
 from fxq.fixedpoint.signals import Formats
 from fxq.network.band import Band
-from fxq.theory.principal import Components, row_powers
+from fxq.theory.principal import Components, principal_components, row_powers
 
 
 class CodeSize(NamedTuple):
@@ -75,9 +75,21 @@ class Site(NamedTuple):
         return int(strides[self.number % len(strides)]) + 1
 
 
-def sites_of(channels: np.ndarray, principal: Components, budgets: list[float], options: Options) -> list[Site]:
+class Seen(NamedTuple):
+    """The channels (AP, block, antenna, user) that APs plan with, and what follows from them alone."""
+
+    channels: np.ndarray
+    antenna_powers: np.ndarray
+    principal: Components
+
+    @classmethod
+    def of(cls, channels: np.ndarray) -> "Seen":
+        return cls(channels, row_powers(channels), principal_components(channels))
+
+
+def sites_of(seen: Seen, budgets: list[float], options: Options) -> list[Site]:
     """The sites of all APs. They are independent, and computed together only because that is faster."""
-    powers = row_powers(channels)
+    channels, powers, principal = seen
     known = zip(channels, powers, gain_control(powers), map(Components, *principal), strict=True)
     return [Site(*csi, number, budgets[number], options) for number, csi in enumerate(known)]
 

@@ -37,8 +37,7 @@ class Cluster:
         self._threads, self._next_poll = 0, 0.0
         self._poll()
 
-    @property
-    def capacity(self) -> int:
+    def capacity(self, following: int) -> int:
         """How many tasks may be away at once."""
         return TASKS_PER_THREAD * self._threads
 

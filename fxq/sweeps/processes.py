@@ -29,10 +29,13 @@ class Processes:
                 restore.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
             self.warm_ups = [self.submit(tuple) for _ in range(count)]  # empty tasks, which make each import fxq
 
-    @property
-    def capacity(self) -> int:
-        """How many tasks may be away at once: none until all have started, so that a short run never waits."""
-        return TASKS_PER_PROCESS * len(self.warm_ups) if all(future.done() for future in self.warm_ups) else 0
+    def capacity(self, following: int) -> int:
+        """How many tasks may be away at once: none until all have started, so that a short run never waits.
+
+        No process gets more than the tasks that follow, which are left for the main one. So all end together.
+        """
+        have_started = all(future.done() for future in self.warm_ups)
+        return min(TASKS_PER_PROCESS, following) * len(self.warm_ups) if have_started else 0
 
     def submit(self, task: Callable[[], Any]) -> Future:
         try:

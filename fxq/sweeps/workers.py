@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack
@@ -11,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from fxq.errors import whole_number
 from fxq.sweeps.cluster import Cluster
-from fxq.sweeps.processes import Processes
+from fxq.sweeps.processes import TASKS_PER_PROCESS, Processes
 from fxq.sweeps.watch import Watch
 
 Key = TypeVar("Key")
@@ -74,15 +75,16 @@ class Workers:
 
     def _run(self, tasks: Iterable[Task[Key]]) -> Iterator[tuple[Key, Any]]:
         pending: dict[Future, Key] = {}
-        for key, task in tasks:
+        for (key, task), following in _looking_ahead(tasks, TASKS_PER_PROCESS):
             if self._pool is None and self._jobs != 1 and time.monotonic() - self._busy_since > START_DELAY:
                 self._start_processes()
             if pool := self._pool:
                 yield from _collect(pool, pending)
-                while isinstance(pool, Cluster) and len(pending) >= pool.capacity:  # a client only hands out work
+                # A cluster's client only hands out work.
+                while isinstance(pool, Cluster) and len(pending) >= pool.capacity(following):
                     pool.wait(pending)
                     yield from _collect(pool, pending)
-            if pool and len(pending) < pool.capacity:
+            if pool and len(pending) < pool.capacity(following):
                 pending[pool.submit(task)] = key
             else:
                 yield key, task()
@@ -96,6 +98,17 @@ def _cores() -> int:
     from loky import cpu_count  # it heeds the process's affinity and a container's quota
 
     return cpu_count()
+
+
+def _looking_ahead(tasks: Iterable[Task[Key]], most: int) -> Iterator[tuple[Task[Key], int]]:
+    """Each task, and how many follow it, counted up to `most`."""
+    ahead: deque[Task[Key]] = deque()
+    for task in tasks:
+        ahead.append(task)
+        if len(ahead) > most:
+            yield ahead.popleft(), most
+    while ahead:
+        yield ahead.popleft(), len(ahead)
 
 
 def _collect(pool: Processes | Cluster, pending: dict[Future, Key]) -> Iterator[tuple[Key, Any]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fxq.fixedpoint.blocks import as_floats
 from fxq_kernels import jacobi
-from fxq_kernels.lanes import aligned_empty
+from fxq_kernels.alignment import aligned_empty
 
 MAX_JACOBI_ANTENNAS = 8
 LARGE = 0.6  # of the root mean square of a row
@@ -63,8 +63,8 @@ def _by_jacobi(channels: np.ndarray) -> Components:
     *leading, antennas, users = channels.shape
     count, components = math.prod(leading), min(antennas, users)
     directions, powers = np.empty((count, components, antennas), complex), np.empty((count, components))
-    work = aligned_empty((antennas, 2 * (users + antennas), jacobi.BATCH), float)
-    spare = aligned_empty((max(antennas, jacobi.SPARE_ROWS), jacobi.BATCH), float)
-    matrices = as_floats(channels).reshape(count, antennas, 2 * users)
-    jacobi.decompose(matrices, LARGE / math.sqrt(antennas), directions.view(float), powers, work, spare)
+    work = aligned_empty((antennas, users + antennas, 2, jacobi.BATCH), float)
+    spare = aligned_empty((jacobi.SPARE_ROWS + antennas, jacobi.BATCH), float)
+    matrices = np.ascontiguousarray(channels, complex).reshape(count, antennas, users)
+    jacobi.decompose(matrices, LARGE / math.sqrt(antennas), directions, powers, work, spare)
     return Components(directions.reshape(*leading, components, antennas), powers.reshape(*leading, components))

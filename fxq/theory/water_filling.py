@@ -18,7 +18,8 @@ def water_fill(powers: np.ndarray, budgets: np.ndarray, shares: np.ndarray | Non
         order = (-logs).argsort(axis=-1)[..., ::-1]
         rising, weights = np.take_along_axis(logs, order, axis=-1), shares[order]
     levels = np.full((*powers.shape[:-1], 1), budgets[..., None], float)
-    find_water_levels(*(each.reshape(-1, powers.shape[-1]) for each in (rising, weights)), levels.reshape(-1))
+    in_rows = -1, powers.shape[-1]
+    find_water_levels(rising.reshape(in_rows), weights.reshape(in_rows), levels.reshape(-1))
     return np.subtract(logs, levels, out=np.zeros(powers.shape), where=alive).clip(0)
 
 

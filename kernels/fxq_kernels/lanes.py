@@ -7,34 +7,24 @@ block's row. Written with lanes, the same loop is short, quick at any length and
         store(out, i, size, 2 * load(values, i, size) + 1)
 
 Integer lanes are int64, whatever the array holds. Python's operators, `abs`, `min` and `max` take lanes, or lanes and a
-number. Arrays are C-contiguous and indexed as if flat. Lanes exist only inside a kernel.
+number. Arrays are C-contiguous and indexed as if flat. Nothing here exists outside a kernel.
 """
 
-import math
 import operator
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import product
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
-from numpy.typing import DTypeLike
 
 WIDTH = 8  # a row of four complex numbers
 WIDE = 16  # for samples: float32 numbers, or pairs of int32 words
 Lanes = Any  # for annotations
-CACHE_LINE = 64  # bytes
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
-
-
-def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
-    """`np.empty`, for lanes: those that straddle no cache lines load and store up to a tenth faster."""
-    room = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + CACHE_LINE, np.uint8)
-    return np.ndarray(shape, dtype, room, -room.ctypes.data % CACHE_LINE)
 
 
 class _LanesType(types.Type):

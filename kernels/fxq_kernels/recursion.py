@@ -199,6 +199,10 @@ def absorb(
             if i:
                 alpha = _project(incoming, row, variance, setup, scratch[SEEN, :size])[1]
             scales[block, i] = _scale(alpha, scale_range)
+            if not i:  # the first weights are the gain
+                _copy(scratch[GAIN, :size], weights)
+                exponent = gain_exponent + scales[block, i]
+                continue
             _clear(source)
             source[2 * i] = 1
             used, unit = (weights[: size * (i + 1)], exponent), (source[: 2 * i + 2], scales[block, i])

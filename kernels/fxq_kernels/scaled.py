@@ -124,7 +124,7 @@ def power_of_two(exponent: int) -> float:
 @inlined
 def _as_real(magnitude: float) -> Real:
     """Exactly, and likewise."""
-    bits = np.float64(magnitude).view(np.int64)
+    bits = as_int(np.float64(magnitude).view(np.int64))
     octave = max((bits >> 52) - 1, 0)  # subnormal floats share the lowest
     return bits - (octave << 52), octave - 1074
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
-from fxq.network.fading import Fading
+from fxq.network.fading import Fading, complex_normal
 
 
 def scattering_integral(antennas, azimuth):
@@ -12,21 +12,23 @@ def scattering_integral(antennas, azimuth):
     return linalg.toeplitz(waves @ stats.norm.pdf(deviations, scale=np.deg2rad(15)) * step)
 
 
-class OneWaveAtEachAp:
-    """Stands in for a generator. A draw is linear in its normals, so unit vectors reveal its exact covariance."""
+def one_wave_at_each_ap(rng, aps, users, waves):
+    """A draw is linear in its normals, so unit vectors reveal its exact covariance."""
+    assert aps >= waves
+    return np.eye(aps, waves, dtype=complex)[:, None].repeat(users, axis=1)
 
-    def standard_normal(self, shape):
-        aps, _, waves, _ = shape
-        assert aps >= waves
-        normals = np.zeros(shape)
-        normals[np.arange(waves), :, np.arange(waves), 0] = np.sqrt(2)
-        return normals
+
+def test_normal_draws_are_numpys_own_and_leave_the_generator_as_it_would():
+    own, numpys = np.random.default_rng(3), np.random.default_rng(3)
+    expected = (np.sqrt(0.5) * numpys.standard_normal((500, 200, 2))).view(complex)[..., 0]
+    assert np.array_equal(complex_normal(own, 500, 200), expected) and own.random() == numpys.random()
 
 
 @pytest.mark.parametrize("antennas", [2, 3, 4, 5, 8, 16, 32, 128])
-def test_the_waves_of_a_draw_give_the_scattering_integral(antennas):
+def test_the_waves_of_a_draw_give_the_scattering_integral(monkeypatch, antennas):
+    monkeypatch.setattr("fxq.network.fading.complex_normal", one_wave_at_each_ap)
     aps, azimuths = 2 * antennas + 12, [0, 0.7, np.pi / 2, -2.5]
-    channels = Fading(np.ones((aps, 4)), np.tile(azimuths, (aps, 1)), antennas).draw(OneWaveAtEachAp())
+    channels = Fading(np.ones((aps, 4)), np.tile(azimuths, (aps, 1)), antennas).draw(None)
     for waves, azimuth in zip(channels[:, 0].T, azimuths, strict=True):
         assert np.abs(waves @ waves.conj().T - scattering_integral(antennas, azimuth)).max() < 1e-6
 

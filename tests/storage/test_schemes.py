@@ -15,8 +15,7 @@ from fxq.network.band import band_of
 from fxq.network.fading import complex_normal
 from fxq.storage.memory import Memory
 from fxq.storage.schemes import REAL_SCHEMES, SCHEMES
-from fxq.storage.site import Options, sites_of
-from fxq.theory.principal import principal_components
+from fxq.storage.site import Options, Seen, sites_of
 
 each_scheme = pytest.mark.parametrize("scheme", REAL_SCHEMES)
 
@@ -30,7 +29,7 @@ def emulate(**settings):
 
 def site_of(channel, bits, vectors):
     channels, options = np.ascontiguousarray(channel[None, None]), Options(Formats(), band_of((vectors,)))
-    return sites_of(channels, principal_components(channels), [bits * vectors], options)[0]
+    return sites_of(Seen.of(channels), [bits * vectors], options)[0]
 
 
 def plan(scheme, channel, bits, vectors=4096, gamma=None):

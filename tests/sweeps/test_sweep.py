@@ -8,6 +8,7 @@ import time
 import tracemalloc
 from concurrent.futures import wait
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -71,6 +72,25 @@ def test_helper_processes_give_identical_results():
         wait(workers._pool.warm_ups)
         shared = sweep_module.sweep_on(workers, setups)
     assert shared == fxq.sweep([setup.scenario for setup in setups], jobs=1)
+
+
+@pytest.mark.parametrize(("tasks", "sent_away"), [(1, 0), (4, 2), (9, 3)])
+def test_a_process_gets_no_more_tasks_than_are_left_for_the_main_one(tmp_path, tasks, sent_away):
+    main, last = os.getpid(), tmp_path / "last"
+
+    def task(number):  # the other process is slow: it ends nothing until the main one has had its last task
+        if os.getpid() == main and number == tasks - 1:
+            last.touch()
+        deadline = time.monotonic() + 10
+        while os.getpid() != main and not last.exists() and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return os.getpid() != main
+
+    with Workers(2) as workers:
+        workers._pool = Processes(1, workers._exits)
+        wait(workers._pool.warm_ups)
+        is_away = dict(workers.run((number, partial(task, number)) for number in range(tasks)))
+    assert sorted(is_away) == list(range(tasks)) and sum(is_away.values()) == sent_away
 
 
 def test_finished_points_are_reused_only_for_the_same_scenario(tmp_path, rng):
