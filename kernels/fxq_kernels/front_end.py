@@ -39,26 +39,25 @@ def gaussians(keys: np.ndarray, first_row: int, rows: int, first_sample: int, sa
     Box-Muller on a hashed counter, so any part of a stream can be drawn alone. Amplitudes reach 4.7.
     """
     out = np.empty((rows * keys.size, 2 * samples), F)
-    levels, angles, radii = np.empty(samples, np.int32), np.empty(samples, np.int32), np.empty(samples, F)
+    levels, angles, logs = np.empty(samples, np.int32), np.empty(samples, np.int32), np.empty(samples, F)
     for run in range(len(out)):  # several short loops keep more draws in flight than one long one
         row, key = first_row + run // keys.size, keys[run % keys.size]
         state = _mix(key + U(row) * GOLDEN) + U(first_sample) * GOLDEN
         for t in range(samples):
-            bits = _mix(state + U(t) * GOLDEN)
+            bits, state = _mix(state), state + GOLDEN
             levels[t], angles[t] = np.int32(bits >> U(33)), np.int32(bits & U(0xFFFFFFFF))
         for t in range(samples):
-            radii[t] = _log((F(levels[t]) + F(0.5)) * F(2.0**-31))
-        for t in range(samples):
-            radius = np.sqrt(abs(radii[t]))
-            radii[t] = -radius if angles[t] & 1 else radius
+            logs[t] = _log((F(levels[t]) + F(0.5)) * F(2.0**-31))
         draws = out[run]
         for t in range(samples):
+            magnitude = np.sqrt(abs(logs[t]))
+            radius = -magnitude if angles[t] & 1 else magnitude
             x = F(angles[t]) * F(np.pi / 2**32)  # within ±π/2, where the series below are good to 1e-6
             w = x * x
             cosine = F(1 / 24) + w * (F(-1 / 720) + w * (F(1 / 40320) + w * F(-1 / 3628800)))
             sine = F(1 / 120) + w * (F(-1 / 5040) + w * (F(1 / 362880) + w * F(-1 / 39916800)))
-            draws[2 * t] = radii[t] * (F(1) - w * F(1 / 2) + w * w * cosine)
-            draws[2 * t + 1] = radii[t] * x * (F(1) - w * F(1 / 6) + w * w * sine)
+            draws[2 * t] = radius * (F(1) - w * F(1 / 2) + w * w * cosine)
+            draws[2 * t + 1] = radius * x * (F(1) - w * F(1 / 6) + w * w * sine)
     return out.reshape(rows, keys.size * samples, 2)
 
 
