@@ -10,9 +10,9 @@ module fxq_encoder #(
 ) (
     input logic clock,
 
-    input logic                  threshold_write,
-    input logic [  LEVEL_BITS:0] threshold_index,  // of the level above it
-    input logic [WORD_WIDTH-1:0] threshold,
+    input logic                  level_write,
+    input logic [  LEVEL_BITS:0] level_index,
+    input logic [WORD_WIDTH-1:0] threshold,  // below that level, a clock later
 
     input  logic [           1:0] kind,
     input  logic [           4:0] width,
@@ -28,7 +28,8 @@ module fxq_encoder #(
     if (LEVEL_STEP == 0) begin : tabled
       for (s = 0; s < LEVEL_BITS; s++) begin : search
         localparam int BIT = LEVEL_BITS - 1 - s;  // of the digit
-        wire [s:0] node, late_node;
+        wire write;
+        wire [s:0] write_address, node, late_node;
         wire signed [L-1:0] x, boundary;
         wire [4:0] own_width;
         logic [s+1:0] next_node;
@@ -40,16 +41,18 @@ module fxq_encoder #(
           fxq_delay #(L + 5, 3) word_delay (clock, {search[s-1].own_width, search[s-1].x}, {own_width, x});
         end
         fxq_delay #(s + 1, 2) node_delay (clock, node, late_node);
+        fxq_local_register #(s + 2) loading (
+            clock, {level_write && level_index[BIT:0] == 1 << BIT, level_index[LEVEL_BITS:BIT+1]},
+            {write, write_address});
         fxq_ram #(.WIDTH(L), .WORDS(2 << s)) thresholds (
-            .clock, .write(threshold_write && threshold_index[BIT:0] == 1 << BIT),
-            .write_address(threshold_index[LEVEL_BITS:BIT+1]), .write_data(threshold),
+            .clock, .write, .write_address, .write_data(threshold),
             .read(1'b1), .read_address(node), .read_data(boundary));
         always_ff @(posedge clock) next_node <= own_width == 5'(BIT) ? 1 : {late_node, x >= boundary};
       end
       assign found = FIELD_BITS'(search[LEVEL_BITS-1].next_node);
     end else begin : computed
       wire [LEVEL_BITS-1:0] code;
-      wire unused = &{threshold_write, threshold_index, threshold};
+      wire unused = &{level_write, level_index, threshold};
       fxq_step_divider #(L, LEVEL_BITS, LEVEL_STEP) divider (clock, word, code);
       fxq_delay #(FIELD_BITS, SEARCH_LATENCY - LEVEL_BITS) code_delay (clock, FIELD_BITS'(code), found);
     end

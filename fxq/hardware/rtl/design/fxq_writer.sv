@@ -51,13 +51,10 @@ module fxq_writer #(
   endgenerate
 
   // Levels are loaded in rising order. The threshold below each is half way to the one before, rounded up.
-  logic threshold_write;
-  logic [LEVEL_BITS:0] threshold_index;
   logic [L-1:0] threshold;
   logic signed [L-1:0] previous_level;
   wire signed [L-1:0] own_level = level;
   always_ff @(posedge clock) begin
-    {threshold_write, threshold_index} <= {level_write, level_index};
     threshold <= L'(((L + 1)'(previous_level) + (L + 1)'(own_level) + (L + 1)'(1)) >> 1);
     if (level_write) previous_level <= level;
   end
@@ -69,7 +66,7 @@ module fxq_writer #(
   generate
     for (i = 0; i < 2 * C; i++) begin : lane
       fxq_encoder #(.WORD_WIDTH(L), .FIELD_BITS(FIELD_BITS), .LEVEL_BITS(LEVEL_BITS), .LEVEL_STEP(LEVEL_STEP)) encoder (
-          .clock, .threshold_write, .threshold_index, .threshold,
+          .clock, .level_write, .level_index, .threshold,
           .kind(kinds[2*(i/2)+:2]), .width(widths[5*(i/2)+:5]), .shift(shifts[5*(i/2)+:5]),
           .word(components[L*i+:L]), .field(fields[FIELD_BITS*i+:FIELD_BITS]));
     end
