@@ -98,13 +98,9 @@ class Comparison(NamedTuple):
 
         with_models = with_models or curve
         few = closed_forms(with_models, self.limits[WYNER_ZIV])
-        many = closed_forms(self.smooth[paper_model(with_models[0].scenario.scheme)], self.smooth[WYNER_ZIV])
+        many = closed_forms(self.smooth[SCHEMES[with_models[0].scenario.scheme].paper_model], self.smooth[WYNER_ZIV])
         moved = [se + np.interp(se, old, new - old) for se, old, new in zip(column(curve), few, many, strict=True)]
         return np.where(column(curve) > 0, moved, 0).clip(0)
-
-
-def paper_model(scheme: str) -> str:
-    return "ec-model" if SCHEMES[scheme].element_wise else "vc-model"
 
 
 def column(curve: Curve, figure: str = "se") -> np.ndarray:
@@ -119,10 +115,10 @@ def print_comparison(comparison: Comparison, title: str) -> None:
 
     references = comparison.references
     rows = [row(name, references[name]) for name in (UNLIMITED, LIMIT, WYNER_ZIV)]
-    for model in dict.fromkeys(map(paper_model, comparison.fixed)):
+    for model in dict.fromkeys(SCHEMES[scheme].paper_model for scheme in comparison.fixed):
         rows.append(row(model, references[model]))
         for scheme, curve in comparison.fixed.items():
-            if paper_model(scheme) == model:
+            if SCHEMES[scheme].paper_model == model:
                 quantizer = f"{comparison.quantizer_cost(scheme).mean():+z.2f}"
                 arithmetic = f"{comparison.arithmetic_cost(curve).mean():+z.4f}"
                 rows.append(row(f"  {scheme}", comparison.smoothed(curve), quantizer, arithmetic))

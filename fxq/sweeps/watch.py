@@ -1,9 +1,10 @@
 """Saying that a run is still waiting, so that its user can tell a slow one from a hung one."""
 
-import logging
 import threading
 import time
 from typing import Self
+
+from fxq.errors import notice
 
 PATIENCE = 60.0  # seconds
 
@@ -33,5 +34,5 @@ class Watch:
             if watched != self._since:
                 watched, limit = self._since, PATIENCE
             if time.monotonic() - watched >= limit:
-                logging.getLogger("fxq").warning("Still waiting: no result for %g s; %s.", limit, self._advice)
+                notice(f"Still waiting: no result for {limit:g} s; {self._advice}.")
                 limit *= 2

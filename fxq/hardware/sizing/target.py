@@ -83,7 +83,7 @@ def _closed_form(scenario: Scenario) -> Scenario:
     """Its memory is rounded to a power of two, so that one closed form serves many trials of a memory."""
     bits = parse_memory(scenario.memory)
     memory = format_memory(2 ** round(math.log2(bits))) if 0 < bits < math.inf else scenario.memory
-    return replace(scenario, scheme="ec-model" if SCHEMES[scenario.scheme].element_wise else "vc-model", memory=memory)
+    return replace(scenario, scheme=SCHEMES[scenario.scheme].paper_model, memory=memory)
 
 
 def _closed_form_se(drops: Iterable[Drop]) -> list[float]:

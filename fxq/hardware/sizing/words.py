@@ -1,10 +1,9 @@
 """Word lengths for a sweep, and with a target its memory too: the search, then its confirmation."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fxq.errors import FxqError
+from fxq.errors import FxqError, notice
 from fxq.fixedpoint.signals import SIGNALS, Formats
 from fxq.hardware.cost.dsp import Dsp
 from fxq.hardware.sizing.chip import pricing, typical_formats
@@ -99,5 +98,4 @@ def _notice_ignored_widths(scenarios: Sequence[Scenario], pins: Pins) -> None:
         given, defaults = set_up(scenario).formats, _default_widths(scenario)
         ignored |= {signal for signal, format in given.items() if format != getattr(defaults, signal)}
     if names := ", ".join(signal for signal in SIGNALS if signal in ignored - pins.keys()):
-        notice = f"Sizing takes only the modes of a scenario's formats, not the widths of {names}; fix one with --pin."
-        logging.getLogger("fxq").warning(notice)
+        notice(f"Sizing takes only the modes of a scenario's formats, not the widths of {names}; fix one with --pin.")

@@ -7,12 +7,17 @@ from typing import NamedTuple
 
 class Scheme(NamedTuple):
     planner: str | Callable | None  # or "file:function", imported on first use; None for a closed form
-    element_wise: bool = False  # compared with ec-model, not with vc-model
+    element_wise: bool = False  # it stores antennas, not principal components
     side_information: bool = False  # the site gets the incoming Γ
     can_write_blind: bool = False  # it can store every antenna alike, without CSI
     is_bound: bool = False  # it stands for all ways of storing at once, so it has no components and no bits
     pools_blocks: bool = False  # even under the paper's allocation, what it does in one block depends on the others
     fingerprint: str | None = None  # of the behaviour of a user's own quantizers
+
+    @property
+    def paper_model(self) -> str:
+        """The closed form that it is compared with."""
+        return "ec-model" if self.element_wise else "vc-model"
 
     def load(self) -> Callable:
         return self.planner if callable(self.planner) else resolve_name(f"{__name__}.{self.planner}")
