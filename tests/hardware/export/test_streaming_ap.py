@@ -237,7 +237,7 @@ class TestABrokenCopyFails:
         assert_failed(simulate(), message)
 
     def test_with_a_sample_path_that_is_ready_in_reset(self, simulate):
-        edit("rtl/fxq_table_queue.sv", " && !reset;", ";")
+        edit("rtl/fxq_streaming_ap.sv", r"rests \? '0 : tables", "rests ? '1 : tables")
         assert_failed(simulate("icarus", "+sample-path"), "ready during its reset")
 
     def test_with_the_first_drops_tables_for_the_second(self, simulate):

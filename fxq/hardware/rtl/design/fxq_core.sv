@@ -75,11 +75,10 @@ module fxq_ap_core #(
 
   // A reset takes two clocks to reach all registers. The ports rest from its start until it has passed.
   logic reset_soon, was_resetting;
-  wire reset, path_reset;
+  wire reset;
   wire is_awake = aresetn && !was_resetting;
   always_ff @(posedge clock) {reset_soon, was_resetting} <= {!aresetn, !aresetn || reset_soon};
   fxq_local_register own_reset (clock, reset_soon, reset);
-  fxq_local_register sample_path_reset (clock, reset_soon, path_reset);
 
   // A read table goes to the sample path, and its channel and noise also wait for the block's Gamma.
   wire path_takes_table, queue_has_room, has_table, table_is_used;
@@ -120,9 +119,9 @@ module fxq_ap_core #(
       .ROTATES(ROTATES), .ROWS(ROWS), .FIELD_BITS(FIELD_BITS), .LEVEL_BITS(LEVEL_BITS), .EXPONENT_BITS(EXPONENT_BITS),
       .MEMORY_BITS(MEMORY_BITS + WAIT_BITS), .VECTORS(VECTORS + WAIT_VECTORS), .BLOCK_LENGTH(BLOCK_LENGTH),
       .WRITE_BLOCKS(WRITE_BLOCKS), .READ_BLOCKS(READ_BLOCKS + WAIT_READ_BLOCKS),
-      .GAIN_BLOCKS(GAIN_BLOCKS + WAIT_GAIN_BLOCKS), .LEVEL_STEP(LEVEL_STEP)
+      .GAIN_BLOCKS(GAIN_BLOCKS + WAIT_GAIN_BLOCKS), .LEVEL_STEP(LEVEL_STEP), .RESTS_IN_RESET(0)
   ) sample_path (
-      .clock, .reset(path_reset), .level_tvalid, .level_tdata(level_tdata[LEVEL-1:0]),
+      .clock, .reset(reset_soon), .level_tvalid, .level_tdata(level_tdata[LEVEL-1:0]),
       .write_table_tvalid, .write_table_tready(takes_write_table), .write_table_tdata(write_table_tdata[WRITE-1:0]),
       .read_table_tvalid(read_table_tvalid && queue_has_room), .read_table_tready(path_takes_table),
       .read_table_tdata(read_table_tdata[READ-1:0]), .gain_table_tvalid, .gain_table_tready, .gain_table_tdata,

@@ -15,7 +15,7 @@ module fxq_deep_ram #(
     output logic [WIDTH-1:0] read_data
 );
   localparam int SEGMENT_BITS = 10, SEGMENT = 1 << SEGMENT_BITS, SEGMENTS = (WORDS + SEGMENT - 1) / SEGMENT;
-  localparam int SLICE = 18, SLICES = (WIDTH + SLICE - 1) / SLICE;  // about the bits of one block RAM
+  localparam int SLICE = 18;  // about the bits of one block RAM
 
   logic [WIDTH-1:0] data;
   always_ff @(posedge clock) data <= write_data;
@@ -35,16 +35,15 @@ module fxq_deep_ram #(
         chosen  <= {chosen[0], 32'(read_address) >> SEGMENT_BITS == s};
       end
 
-      wire [SLICES-1:0] shows;
-      fxq_local_register #(SLICES) choice (clock, {SLICES{chosen[1]}}, shows);
-
       wire [WIDTH-1:0] word, shown, so_far;
       fxq_ram #(.WIDTH(WIDTH), .WORDS(OWN_WORDS)) ram (
           .clock, .write(written), .write_address(write_at), .write_data(data),
           .read(1'b1), .read_address(read_at), .read_data(word));
       for (i = 0; i < WIDTH; i = i + SLICE) begin : slice
         localparam int BITS = i + SLICE < WIDTH ? SLICE : WIDTH - i;
-        assign shown[i+:BITS] = SEGMENTS == 1 || shows[i/SLICE] ? word[i+:BITS] : '0;
+        wire shows;
+        fxq_local_register choice (clock, chosen[1], shows);
+        assign shown[i+:BITS] = SEGMENTS == 1 || shows ? word[i+:BITS] : '0;
       end
       if (s == 0) begin : first
         assign so_far = shown;

@@ -15,6 +15,7 @@ module fxq_streaming_ap #(
     parameter int READ_BLOCKS = 2,
     parameter int GAIN_BLOCKS = 1,
     parameter logic [63:0] LEVEL_STEP = 0,  // of a mid-rise ADC whose codes it keeps; it then holds no levels
+    parameter bit RESTS_IN_RESET = 1,  // 0 saves a gate on each handshake, if all around it is reset a clock later
 
     // These follow from those. Do not set them.
     parameter int C = ROWS, N = fxq_design::ANTENNAS, K = fxq_design::USERS,
@@ -77,8 +78,20 @@ module fxq_streaming_ap #(
   wire has_write_table, has_read_table, has_gain_table, memory_has_room, memory_has_vector, output_has_room;
   wire can_write = has_write_table && memory_has_room;
   wire can_read = has_read_table && has_gain_table && memory_has_vector && output_has_room;
-  assign {adc_tready, estimate_in_tready} = reset ? '0 : {can_write, can_read};
   wire takes_adc = adc_tvalid && can_write, takes_estimate = estimate_in_tvalid && can_read;
+
+  // Each part has a copy of the reset, a clock later. The ports rest until that has passed.
+  wire write_reset, memory_reset, read_reset, gain_reset, output_reset;
+  fxq_local_register for_writing (clock, reset, write_reset);
+  fxq_local_register for_memory (clock, reset, memory_reset);
+  fxq_local_register for_reading (clock, reset, read_reset);
+  fxq_local_register for_gains (clock, reset, gain_reset);
+  fxq_local_register for_output (clock, reset, output_reset);
+  wire rests = RESTS_IN_RESET && (reset || read_reset);
+  wire has_output;
+  wire [2:0] tables_have_room;
+  assign {write_table_tready, read_table_tready, gain_table_tready} = rests ? '0 : tables_have_room;
+  assign {adc_tready, estimate_in_tready, estimate_out_tvalid} = rests ? '0 : {can_write, can_read, has_output};
 
   logic [AT_WRITE-1:0] writing;
   logic [AT_TABLES-1:0] reading;
@@ -86,8 +99,8 @@ module fxq_streaming_ap #(
   logic [LEVEL_BITS:0] level_index;
   logic [L-1:0] level;
   always_ff @(posedge clock) begin
-    writing <= reset ? '0 : {writing[AT_WRITE-2:0], takes_adc};
-    reading <= reset ? '0 : {reading[AT_TABLES-2:0], takes_estimate};
+    writing <= write_reset ? '0 : {writing[AT_WRITE-2:0], takes_adc};
+    reading <= read_reset ? '0 : {reading[AT_TABLES-2:0], takes_estimate};
     {level_write, level_index, level} <= {level_tvalid, level_tdata};
   end
 
@@ -98,7 +111,7 @@ module fxq_streaming_ap #(
   wire [5*C-1:0] write_widths;
   wire [FIELDS-1:0] write_fields;
   fxq_table_queue #(.WIDTH(CODERS + BASIS), .BLOCKS(WRITE_BLOCKS), .BLOCK_LENGTH(BLOCK_LENGTH)) write_tables (
-      .clock, .reset, .load_tvalid(write_table_tvalid), .load_tready(write_table_tready),
+      .clock, .reset(write_reset), .load_tvalid(write_table_tvalid), .load_tready(tables_have_room[2]),
       .load_tdata(write_table_tdata),
       .present(has_write_table), .take(takes_adc), .ends_block(adc_tuser[0]), .ends_symbol(adc_tlast),
       .reuse(adc_tuser[1]), .entry({write_coders, basis}));
@@ -115,13 +128,14 @@ module fxq_streaming_ap #(
   wire [CHANNEL-1:0] channel;
   wire [FIELDS-1:0] read_fields;
   fxq_table_queue #(.WIDTH(CODERS + CHANNEL), .BLOCKS(READ_BLOCKS), .BLOCK_LENGTH(BLOCK_LENGTH)) read_tables (
-      .clock, .reset, .load_tvalid(read_table_tvalid), .load_tready(read_table_tready), .load_tdata(read_table_tdata),
+      .clock, .reset(read_reset), .load_tvalid(read_table_tvalid), .load_tready(tables_have_room[1]),
+      .load_tdata(read_table_tdata),
       .present(has_read_table), .take(takes_estimate), .ends_block(estimate_in_tuser[0]),
       .ends_symbol(estimate_in_tlast), .reuse(estimate_in_tuser[1]), .entry({read_coders, channel}));
   fxq_sample_memory #(
       .ROWS(C), .FIELD_BITS(FIELD_BITS), .MEMORY_BITS(MEMORY_BITS), .VECTORS(VECTORS), .IN_FLIGHT(AT_WRITE)
   ) memory (
-      .clock, .reset, .room(memory_has_room), .write(writing[AT_WRITE-1]), .write_widths, .write_fields,
+      .clock, .reset(memory_reset), .room(memory_has_room), .write(writing[AT_WRITE-1]), .write_widths, .write_fields,
       .any(memory_has_vector), .claim(takes_estimate), .read(reading[AT_TABLES-1]), .read_widths(read_coders[2*C+:5*C]),
       .read_fields);
 
@@ -153,7 +167,8 @@ module fxq_streaming_ap #(
   fxq_table_queue #(
       .WIDTH(SCALES + GAIN), .BLOCKS(GAIN_BLOCKS), .BLOCK_LENGTH(BLOCK_LENGTH), .LATENCY(AT_SCALES)
   ) gain_tables (
-      .clock, .reset, .load_tvalid(gain_table_tvalid), .load_tready(gain_table_tready), .load_tdata(gain_table_tdata),
+      .clock, .reset(gain_reset), .load_tvalid(gain_table_tvalid), .load_tready(tables_have_room[0]),
+      .load_tdata(gain_table_tdata),
       .present(has_gain_table), .take(takes_estimate), .ends_block(estimate_in_tuser[0]),
       .ends_symbol(estimate_in_tlast), .reuse(estimate_in_tuser[1]), .entry({scales, early_gain}));
   genvar c;
@@ -186,7 +201,7 @@ module fxq_streaming_ap #(
       .clock, .matrix(gain[GAIN_MANTISSAS-1:0]), .exponents(gain[GAIN-1:GAIN_MANTISSAS]), .column(innovation),
       .base(late_estimate), .result(updated));
   fxq_output_fifo #(.WIDTH(ESTIMATE + 3), .LATENCY(AT_UPDATE)) outgoing (
-      .clock, .reset, .room(output_has_room), .reserve(takes_estimate), .data({framing, updated}),
-      .out_tvalid(estimate_out_tvalid), .out_tready(estimate_out_tready),
+      .clock, .reset(output_reset), .room(output_has_room), .reserve(takes_estimate), .data({framing, updated}),
+      .out_tvalid(has_output), .out_tready(estimate_out_tready),
       .out_tdata({estimate_out_tlast, estimate_out_tuser, estimate_out_tdata}));
 endmodule

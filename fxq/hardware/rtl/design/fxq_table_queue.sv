@@ -28,9 +28,7 @@ module fxq_table_queue #(
     after = address == A'(DEPTH - 1) ? '0 : address + 1'b1;
   endfunction
 
-  wire has_room;
-  assign load_tready = has_room && !reset;
-  wire load = load_tvalid && has_room;
+  wire load = load_tvalid && load_tready;
   wire step = take && ends_block;
   logic loaded;
   logic [LATENCY-1:0] freed;
@@ -54,7 +52,7 @@ module fxq_table_queue #(
 
   wire [COUNT-1:0] unused_room;
   fxq_counter #(.MOST(DEPTH), .START(DEPTH)) room (
-      .clock, .reset, .put(freed[LATENCY-1]), .take(load), .count(unused_room), .any(has_room));
+      .clock, .reset, .put(freed[LATENCY-1]), .take(load), .count(unused_room), .any(load_tready));
 
   wire [A-1:0] read_address;
   fxq_delay #(A, LATENCY - fxq_ap_pkg::DEEP_RAM_LATENCY) address_delay (clock, current, read_address);
