@@ -246,18 +246,24 @@ class TestABrokenCopyFails:
         assert_failed(simulate("icarus", "+sample-path"), "estimates differ")
 
 
-def test_a_reset_of_one_clock_clears_a_core_that_is_at_work(export, simulate):
-    """Through a long reset of the bench, the core runs on stray words. It is reset in the first clock and the last."""
+@pytest.mark.parametrize(
+    ("top", "file", "longer_rest"),
+    [([], "fxq_core.sv", r" \|\| reset_soon"), (["+sample-path"], "fxq_streaming_ap.sv", r" \|\| read_reset")],
+    ids=["core", "sample path"],
+)
+def test_a_reset_of_one_clock_clears_an_ap_that_is_at_work(export, simulate, top, file, longer_rest):
+    """Through a long reset of the bench, the AP runs on stray words. It is reset in the first clock and the last."""
     export(f"{TINY} --subcarriers 20 --coherence-subcarriers 10 --samples 20 --memory 20B")
     edit("bench/fxq_tb_control.sv", "clocks < 2;", "clocks <= 600;")
     edit("bench/fxq_tb_ap.sv", "// ---- The AP", "int ticks = 0; always @(posedge clock) ticks <= ticks + 1;")
     edit("bench/fxq_tb_ap.sv", r"aresetn\(!reset", "aresetn(ticks != 0 && ticks != 600")
+    edit("bench/fxq_tb_ap.sv", r"\.reset, \.level", ".reset(ticks == 0 || ticks == 600), .level")
     edit("bench/fxq_tb_ap.sv", r"\.gamma_in_tvalid,", ".gamma_in_tvalid(gamma_in_tvalid),")
     edit("bench/fxq_tb_ap.sv", r"(table|adc|_in)_tvalid\(", r"\g<0>reset || ")
     edit("bench/fxq_tb_ap.sv", r"if \(\|tready", "if (ticks == 600 && |tready")
-    assert_passed(simulate("icarus", "+stall=0"))
-    edit("rtl/fxq_core.sv", r"!aresetn \|\| reset_soon", "!aresetn")
-    assert_failed(simulate("icarus", "+stall=0"), "FAILED")
+    assert_passed(simulate("icarus", "+stall=0", *top))
+    edit(f"rtl/{file}", longer_rest, "")
+    assert_failed(simulate("icarus", "+stall=0", *top), "FAILED")
 
 
 @pytest.mark.parametrize("lost", [19, *(pytest.param(lost, marks=slow) for lost in (4, 9, 39))])

@@ -300,6 +300,7 @@ module fxq_tb_ap #(
       if (|tready[3:0] === 1'b1) $fatal(1, "FAILED: AP %0d is ready during its reset", NUMBER);
     end else begin
       if (framing_error !== 1'b0) $fatal(1, "FAILED: AP %0d reports a framing error", NUMBER);
+      if (out_tvalid && taken == 0 && !in_tvalid) $fatal(1, "FAILED: AP %0d has kept an estimate in its reset", NUMBER);
       if (in_tvalid && in_tready) taken <= taken + 1;
       if (adc_sent < T && adc_is_due && !moves[3]) adc_waits <= adc_waits + 1;
 
