@@ -39,6 +39,11 @@ def one_blas_thread() -> Iterator[None]:
         yield
 
 
+def keep_one_thread() -> None:
+    """For a process that runs nothing else. It spares each task the setting and lifting of the limit."""
+    _PROCESS_LIMIT.__enter__()
+
+
 def _in_passing_thread(call: Callable[[], Any]) -> Any:
     """threadpoolctl lets only the thread that set a process's limit change it, for as long as that thread lives."""
     with ThreadPoolExecutor(1) as thread:

@@ -1,5 +1,6 @@
 """Worker processes on this machine, beside the one that runs the sweep."""
 
+import gc
 import os
 import signal
 import threading
@@ -10,9 +11,10 @@ from contextlib import ExitStack
 from typing import Any
 
 from fxq.errors import FxqError
-from fxq.sweeps import remote
+from fxq.sweeps import blas, remote
 
 TASKS_PER_PROCESS = 3  # so that none waits while the main process is busy
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}  # or it starts a thread for each core, in each process
 _KILLED = "a worker process was killed, perhaps for lack of memory; use fewer --jobs"
 
 
@@ -20,22 +22,23 @@ class Processes:
     def __init__(self, count: int, exits: ExitStack) -> None:
         from loky import ProcessPoolExecutor
 
-        self._executor = ProcessPoolExecutor(count, initializer=_exit_with_parent, initargs=(os.getpid(),))
+        self.has_long_run = False
+        self._executor = ProcessPoolExecutor(count, initializer=_start, initargs=(os.getpid(),), env=_ONE_THREAD)
         exits.callback(_wait_for_feeders, set(threading.enumerate()))
         exits.callback(self._executor.shutdown, kill_workers=True)
         with ExitStack() as restore:
             if threading.current_thread() is threading.main_thread():
                 # Children inherit this, so Ctrl-C reaches only the process that can report it.
                 restore.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
-            self.warm_ups = [self.submit(tuple) for _ in range(count)]  # empty tasks, which make each import fxq
+            self.warm_ups = [self.submit(tuple) for _ in range(count)]  # empty tasks, which show that they have started
 
     def capacity(self, following: int) -> int:
-        """How many tasks may be away at once: none until all have started, so that a short run never waits.
+        """How many tasks may be away at once. A run that may be short sends none until all have started.
 
         No process gets more than the tasks that follow, which are left for the main one. So all end together.
         """
-        have_started = all(future.done() for future in self.warm_ups)
-        return min(TASKS_PER_PROCESS, following) * len(self.warm_ups) if have_started else 0
+        is_open = self.has_long_run or all(future.done() for future in self.warm_ups)
+        return min(TASKS_PER_PROCESS, following) * len(self.warm_ups) if is_open else 0
 
     def submit(self, task: Callable[[], Any]) -> Future:
         try:
@@ -59,6 +62,14 @@ def _wait_for_feeders(earlier: set[threading.Thread]) -> None:
     for thread in set(threading.enumerate()) - earlier:
         if thread.name == "QueueFeederThread":
             thread.join(timeout=0.2)
+
+
+def _start(parent: int) -> None:
+    _exit_with_parent(parent)
+    gc.disable()
+    blas.keep_one_thread()  # this imports the emulator
+    gc.freeze()  # loky may collect garbage every second, and would then go through all that was imported
+    gc.enable()
 
 
 def _exit_with_parent(parent: int) -> None:

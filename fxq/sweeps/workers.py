@@ -20,6 +20,7 @@ Task = tuple[Key, Callable[[], Any]]
 MAX_JOBS = 1024
 START_DELAY = 0.3  # seconds of work before more processes are worth starting
 MANY_TASKS = 32  # surely more work than that
+LONG_RUN = 128  # tasks, which surely outlast the start of a process
 
 
 class Workers:
@@ -55,6 +56,8 @@ class Workers:
         """For many tasks, the other processes start at once, and so load their kernels while this one does."""
         if tasks >= MANY_TASKS and self._pool is None:
             self._start_processes()
+        if isinstance(self._pool, Processes):
+            self._pool.has_long_run = tasks >= LONG_RUN
 
     def run(self, tasks: Iterable[Task[Key]]) -> Iterator[tuple[Key, Any]]:
         """Each task's key and result, as they finish. Only a few tasks are taken from `tasks` at a time."""
