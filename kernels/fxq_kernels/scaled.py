@@ -123,7 +123,7 @@ def power_of_two(exponent: int) -> float:
 
 @inlined
 def _as_real(magnitude: float) -> Real:
-    """Exactly, and likewise."""
+    """Exactly, and without a call to the library."""
     bits = as_int(np.float64(magnitude).view(np.int64))
     octave = max((bits >> 52) - 1, 0)  # subnormal floats share the lowest
     return bits - (octave << 52), octave - 1074
